@@ -1,0 +1,22 @@
+import type { Resource } from '../ops/resource.js';
+
+export interface ResourceEntry {
+  readonly resource: Resource;
+  /** The call that created it. */
+  readonly call: number;
+  /** The state that it starts in, named as in a Transition, or null where its API has no states. */
+  readonly state: string | null;
+  readonly swapChain: number | null;
+}
+
+/** The resources and debug names of a trace, as far as it has been run. Destroyed objects stay listed. */
+export class Catalog {
+  readonly resources = new Map<number, ResourceEntry>();
+  /** The last name given to each object. */
+  readonly names = new Map<number, string>();
+
+  /** How to speak of an object in a sentence. */
+  label(id: number): string {
+    return this.names.get(id) ?? `#${id}`;
+  }
+}

@@ -1,0 +1,105 @@
+import type { Op } from '../ops/op.js';
+import type { Call } from '../trace/call.js';
+import type { BoundState, Event, EventKind, Transition } from './event.js';
+import type { Finding, FindingDetail, Rule } from './finding.js';
+import type { RuntimeOptions } from './options.js';
+
+/** Where events run: a D3D12 queue, a D3D11 immediate context, or the CPU. */
+export interface Lane {
+  readonly id: number;
+  /** Replaced, never changed, as markers open and close. */
+  markers: readonly string[];
+  /** The state as it is now. Return the same object until that changes. */
+  bound(): BoundState | null;
+}
+
+export const CPU_LANE: Lane = { id: 0, markers: [], bound: () => null };
+
+export interface JournalListener {
+  event?(event: Event): void;
+  finding?(finding: Finding): void;
+}
+
+interface OpenEvent {
+  readonly id: number;
+  readonly call: Call;
+  readonly lane: Lane;
+}
+
+const NOTHING: readonly never[] = [];
+
+/** Numbers events, applies what-ifs, and collects what handlers say of each event. */
+export class Journal {
+  /** The id of the event that is running or, between events, of the next. */
+  eventId = 0;
+  frame = 0;
+  /** The call being read from the trace. */
+  callIndex = 0;
+  private open: OpenEvent | null = null;
+  private ops: Op[] = [];
+  private transitions: Transition[] = [];
+  private skipDepth = 0;
+
+  constructor(
+    private readonly listener: JournalListener,
+    private readonly edits: RuntimeOptions['edits'],
+  ) {}
+
+  /**
+   * Makes one event of a call. `execute` must act on the call that it is given, since a what-if may change it, add
+   * others or leave it out. Events do not nest: `children` runs those of a submit or bundle after this one has ended.
+   */
+  run(call: Call, kind: EventKind, lane: Lane, execute: (call: Call) => void, children?: () => void): void {
+    const id = this.eventId;
+    const edit = this.edits?.(id);
+    const skipped = this.skipDepth > 0 || edit?.skip === true;
+    const executed = edit?.replace?.(call) ?? call;
+    const outerMarkers = lane.markers;
+    this.open = { id, call: executed, lane };
+    if (edit?.before) for (const extra of edit.before) execute(extra);
+    if (!skipped) execute(executed);
+    if (edit?.after) for (const extra of edit.after) execute(extra);
+    this.open = null;
+    this.eventId++;
+    this.listener.event?.({
+      id,
+      call: executed,
+      kind,
+      frame: this.frame,
+      queue: lane.id,
+      // The events that open and close a marker both lie inside it.
+      markers: lane.markers.length > outerMarkers.length ? lane.markers : outerMarkers,
+      ops: this.ops.length > 0 ? this.ops.splice(0) : NOTHING,
+      transitions: this.transitions.length > 0 ? this.transitions.splice(0) : NOTHING,
+      bound: lane.bound(),
+      skipped,
+    });
+    if (kind === 'present') this.frame++;
+    if (!children) return;
+    if (skipped) this.skipDepth++;
+    children();
+    if (skipped) this.skipDepth--;
+  }
+
+  /** Adds an op to the running event or, between events, to the start of the next. */
+  emit(op: Op): void {
+    this.ops.push(op);
+  }
+
+  /** Like `emit`, for a change of state. */
+  transition(transition: Transition): void {
+    this.transitions.push(transition);
+  }
+
+  /** Reports against the running event or, between events, the call being read. */
+  report(rule: Rule, detail: FindingDetail): void {
+    const { open } = this;
+    this.listener.finding?.({
+      ...detail,
+      rule,
+      call: open?.call.index ?? this.callIndex,
+      event: open?.id ?? null,
+      markers: open?.lane.markers ?? NOTHING,
+    });
+  }
+}
