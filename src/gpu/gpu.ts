@@ -1,0 +1,64 @@
+import { availableParallelism } from 'node:os';
+import { Memory } from './memory/memory.js';
+import { KERNEL_EXPORT } from './threads/kernel-table.js';
+import { ThreadPool, type Kernel } from './threads/pool.js';
+import { ModuleBuilder, type Body } from './wasm/module.js';
+
+export interface GpuOptions {
+  /** How many threads work, the caller's included. Results do not depend on it. */
+  readonly threads?: number;
+}
+
+/** State that one part of the emulator keeps for each Gpu. */
+export interface Unit {
+  /** Finishes the work that it has put off. */
+  flush?(): void;
+}
+
+const MAX_DEFAULT_THREADS = 16;
+const KERNEL_PARAMETERS = ['i32', 'i32', 'i32'] as const;
+
+export type KernelBody = Body<typeof KERNEL_PARAMETERS>;
+
+/** What executors share: memory, threads and compiled code. */
+export class Gpu {
+  readonly memory = new Memory();
+  readonly pool: ThreadPool;
+  /** The event being executed, which is the cause in any mark that it makes. */
+  event = 0;
+  private readonly kernels = new Map<string, Kernel>();
+  private readonly units = new Map<unknown, Unit>();
+
+  constructor({ threads = Math.min(availableParallelism(), MAX_DEFAULT_THREADS) }: GpuOptions = {}) {
+    this.pool = new ThreadPool(this.memory.arena.memory, threads);
+    this.memory.onConflict = () => this.flush();
+  }
+
+  /** Compiles a function of three integers, once for each key. The key must name all that `body` depends on. */
+  kernel(key: string, body: KernelBody): Kernel {
+    let kernel = this.kernels.get(key);
+    if (!kernel) {
+      const module = new ModuleBuilder();
+      module.function(KERNEL_PARAMETERS, 'void', body, KERNEL_EXPORT);
+      kernel = this.pool.install(new WebAssembly.Module(module.encode()));
+      this.kernels.set(key, kernel);
+    }
+    return kernel;
+  }
+
+  /** The one instance of a class for this Gpu. */
+  unit<T extends object>(type: new (gpu: Gpu) => T & Unit): T {
+    if (!this.units.has(type)) this.units.set(type, new type(this));
+    return this.units.get(type) as T;
+  }
+
+  /** Finishes all work that was put off, and ends every mapping. */
+  flush(): void {
+    for (const unit of this.units.values()) unit.flush?.();
+    this.memory.unmapAll();
+  }
+
+  close(): void {
+    this.pool.close();
+  }
+}

@@ -1,0 +1,104 @@
+import { FunctionBuilder, type Locals } from './function.js';
+import { TYPE_CODES, flatten, unsignedLeb } from './value.js';
+import type { Code, Effect, I32, ResultType, Value, ValueType } from './value.js';
+
+export type Arguments<P extends readonly ValueType[]> = { readonly [K in keyof P]: Value<P[K]> };
+
+/** Gives the expression that calls a function. */
+export type Callable<P extends readonly ValueType[], R extends ResultType> = (...values: Arguments<P>) => Value<R>;
+
+/** A function with a result ends with `fn.return(value)`. */
+export type Body<P extends readonly ValueType[]> = (fn: FunctionBuilder, ...parameters: Locals<P>) => void;
+
+const MAGIC_AND_VERSION = [0, 0x61, 0x73, 0x6d, 1, 0, 0, 0];
+const MAX_PAGES = 0x10000;
+const SECTIONS = { type: 1, import: 2, function: 3, export: 7, code: 10 };
+
+function list(items: readonly Code[]): Code {
+  return [unsignedLeb(items.length), items];
+}
+
+function text(name: string): Code {
+  return list([...Buffer.from(name)]);
+}
+
+function section(id: number, items: readonly Code[]): Code {
+  return [id, list(flatten(list(items)))];
+}
+
+/** A module that imports `env.memory`, the shared arena, and `env.table`, the calling thread's table of kernels. */
+export class ModuleBuilder {
+  private readonly signatures = new Map<string, { index: number; code: Code }>();
+  private readonly functions: { signature: number; builder: FunctionBuilder }[] = [];
+  private readonly exports: Code[] = [];
+  private readonly shared = new Map<string, unknown>();
+
+  /** It may be called while another function is being built. */
+  function<const P extends readonly ValueType[], R extends ResultType>(
+    parameters: P,
+    result: R,
+    body: Body<P>,
+    exportName?: string,
+  ): Callable<P, R> {
+    const builder = new FunctionBuilder(this, parameters);
+    const index = unsignedLeb(this.functions.push({ signature: this.signature(parameters, result), builder }) - 1);
+    if (exportName) this.exports.push([text(exportName), 0, index]);
+    body(builder, ...(builder.parameters as Locals<P>));
+    return (...values) => ({ type: result, code: [values.map((value) => value.code), 0x10, index] });
+  }
+
+  /** Makes something, such as a helper function, once for each key in this module. */
+  once<T>(key: string, make: () => T): T {
+    if (!this.shared.has(key)) this.shared.set(key, make());
+    return this.shared.get(key) as T;
+  }
+
+  /** Calls a kernel of any module by its `Kernel.index`. */
+  callKernel(index: I32, ...values: readonly Value[]): Effect {
+    const signature = this.signature(
+      values.map((value) => value.type),
+      'void',
+    );
+    return { type: 'void', code: [values.map((value) => value.code), index.code, 0x11, unsignedLeb(signature), 0] };
+  }
+
+  encode(): Uint8Array<ArrayBuffer> {
+    const imports = [
+      [text('env'), text('memory'), 2, 3, 0, unsignedLeb(MAX_PAGES)],
+      [text('env'), text('table'), 1, 0x70, 0, 0],
+    ];
+    return Uint8Array.from(
+      flatten([
+        MAGIC_AND_VERSION,
+        section(
+          SECTIONS.type,
+          [...this.signatures.values()].map(({ code }) => code),
+        ),
+        section(SECTIONS.import, imports),
+        section(
+          SECTIONS.function,
+          this.functions.map(({ signature }) => unsignedLeb(signature)),
+        ),
+        section(SECTIONS.export, this.exports),
+        section(
+          SECTIONS.code,
+          this.functions.map(({ builder }) => list(builder.encode())),
+        ),
+      ]),
+    );
+  }
+
+  private signature(parameters: readonly ValueType[], result: ResultType): number {
+    const key = `${parameters.join()}:${result}`;
+    let signature = this.signatures.get(key);
+    if (!signature) {
+      const results = result === 'void' ? [] : [TYPE_CODES[result]];
+      signature = {
+        index: this.signatures.size,
+        code: [0x60, list(parameters.map((type) => TYPE_CODES[type])), list(results)],
+      };
+      this.signatures.set(key, signature);
+    }
+    return signature.index;
+  }
+}
