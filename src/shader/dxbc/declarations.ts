@@ -1,0 +1,108 @@
+import { damaged } from '../errors.js';
+import {
+  SystemValue,
+  type Declarations,
+  type InputDeclaration,
+  type Interpolation,
+  type OutputDeclaration,
+  type SpecialOutput,
+} from '../interface.js';
+import { fieldOf, type Bytecode, type Instruction } from './decode.js';
+import { EARLY_DEPTH_STENCIL, INPUT_PRIMITIVE, INTERPOLATION, OUTPUT_TOPOLOGY, type RegisterFile } from './opcodes.js';
+
+export const IO_REGISTERS = 32;
+export const STREAMS = 4;
+
+export const SPECIAL_OUTPUTS: Partial<Record<RegisterFile, SpecialOutput>> = {
+  oDepth: 'depth',
+  oDepthGE: 'depth-greater-equal',
+  oDepthLE: 'depth-less-equal',
+  oMask: 'coverage',
+  oStencilRef: 'stencil-ref',
+};
+
+const INPUT_VERTICES: Record<number, number> = { 1: 1, 2: 2, 3: 3, 6: 4, 7: 6 };
+const OUTPUT_VERTICES: Record<number, number> = { 1: 1, 3: 2, 5: 3 };
+
+function within(value: number | undefined, least: number, most: number, what: string): number {
+  if (value === undefined || value < least || value > most) throw damaged(`${what} is out of range`);
+  return value;
+}
+
+function interpolationOf(instruction: Instruction): Interpolation {
+  const name = INTERPOLATION.names[fieldOf(instruction, INTERPOLATION)] ?? '';
+  return {
+    mode: name.includes('noperspective') ? 'linear' : name.includes('linear') ? 'perspective' : 'constant',
+    at: name.includes('centroid') ? 'centroid' : name.includes('sample') ? 'sample' : 'center',
+  };
+}
+
+function registerOf({ opcode, operands: [operand], words }: Instruction): Omit<OutputDeclaration, 'stream'> {
+  return {
+    register: within(operand.indices.at(-1)?.offset, 0, IO_REGISTERS - 1, 'a declared register'),
+    mask: operand.mask,
+    systemValue: opcode.word === 'system-value' ? (words[0] ?? 0) & 0xffff : SystemValue.none,
+  };
+}
+
+export function readDeclarations(instructions: Bytecode['instructions']): Declarations {
+  const inputs: InputDeclaration[] = [];
+  const outputs: OutputDeclaration[] = [];
+  const specialOutputs = new Set<SpecialOutput>();
+  const geometry = { inputVertices: 1, outputVertices: Array<number>(STREAMS).fill(1), maxVertices: 0, instances: 1 };
+  let groupSize: Declarations['groupSize'] = [1, 1, 1];
+  let earlyDepthStencil = false;
+  let stream = 0;
+
+  for (const instruction of instructions) {
+    const { opcode, operands, words } = instruction;
+    const file = operands[0]?.file;
+    if (opcode.name.startsWith('dcl_input') && file === 'v') {
+      inputs.push({ ...registerOf(instruction), interpolation: interpolationOf(instruction) });
+    } else if (opcode.name.startsWith('dcl_output') && file) {
+      const special = SPECIAL_OUTPUTS[file];
+      if (special) specialOutputs.add(special);
+      if (file === 'o') outputs.push({ ...registerOf(instruction), stream });
+    }
+    switch (opcode.name) {
+      case 'dcl_globalFlags':
+        earlyDepthStencil = fieldOf(instruction, EARLY_DEPTH_STENCIL) === 1;
+        break;
+      case 'dcl_stream':
+        stream = within(operands[0].indices[0]?.offset, 0, STREAMS - 1, 'a stream');
+        break;
+      case 'dcl_inputprimitive':
+        // Anything else is a patch, which only tessellation gives.
+        geometry.inputVertices = INPUT_VERTICES[fieldOf(instruction, INPUT_PRIMITIVE)] ?? 0;
+        break;
+      case 'dcl_outputtopology':
+        geometry.outputVertices[stream] = within(
+          OUTPUT_VERTICES[fieldOf(instruction, OUTPUT_TOPOLOGY)],
+          1,
+          3,
+          'the output topology',
+        );
+        break;
+      case 'dcl_maxout':
+        geometry.maxVertices = within(words[0], 0, 1024, 'the count of output vertices');
+        break;
+      case 'dcl_gsinstances':
+        geometry.instances = within(words[0], 1, 32, 'the count of instances');
+        break;
+      case 'dcl_thread_group':
+        within(words.length === 3 ? words[0] * words[1] * words[2] : 0, 1, 1024, 'the size of a thread group');
+        groupSize = [words[0], words[1], words[2]];
+        break;
+    }
+  }
+  return {
+    inputs,
+    outputs,
+    specialOutputs: [...specialOutputs],
+    earlyDepthStencil,
+    discards: instructions.some(({ opcode }) => opcode.name === 'discard'),
+    perSample: inputs.some((v) => v.interpolation.at === 'sample' || v.systemValue === SystemValue.sampleIndex),
+    geometry,
+    groupSize,
+  };
+}
