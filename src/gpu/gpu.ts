@@ -2,6 +2,7 @@ import { availableParallelism } from 'node:os';
 import { Memory } from './memory/memory.js';
 import { KERNEL_EXPORT } from './threads/kernel-table.js';
 import { ThreadPool, type Kernel } from './threads/pool.js';
+import { Constants } from './wasm/constants.js';
 import { ModuleBuilder, type Body } from './wasm/module.js';
 
 export interface GpuOptions {
@@ -23,6 +24,7 @@ export type KernelBody = Body<typeof KERNEL_PARAMETERS>;
 /** What executors share: memory, threads and compiled code. */
 export class Gpu {
   readonly memory = new Memory();
+  readonly constants = new Constants(this.memory.arena);
   readonly pool: ThreadPool;
   /** The event being executed, which is the cause in any mark that it makes. */
   event = 0;
@@ -38,7 +40,7 @@ export class Gpu {
   kernel(key: string, body: KernelBody): Kernel {
     let kernel = this.kernels.get(key);
     if (!kernel) {
-      const module = new ModuleBuilder();
+      const module = new ModuleBuilder(this.constants);
       module.function(KERNEL_PARAMETERS, 'void', body, KERNEL_EXPORT);
       kernel = this.pool.install(new WebAssembly.Module(module.encode()));
       this.kernels.set(key, kernel);

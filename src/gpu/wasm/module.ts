@@ -1,3 +1,4 @@
+import type { Constants } from './constants.js';
 import { FunctionBuilder, type Locals } from './function.js';
 import { TYPE_CODES, flatten, unsignedLeb } from './value.js';
 import type { Code, Effect, I32, ResultType, Value, ValueType } from './value.js';
@@ -32,6 +33,8 @@ export class ModuleBuilder {
   private readonly functions: { signature: number; builder: FunctionBuilder }[] = [];
   private readonly exports: Code[] = [];
   private readonly shared = new Map<string, unknown>();
+
+  constructor(readonly constants: Constants) {}
 
   /** It may be called while another function is being built. */
   function<const P extends readonly ValueType[], R extends ResultType>(
