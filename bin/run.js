@@ -1,4 +1,10 @@
 #!/usr/bin/env node
 import { execute } from '@oclif/core';
 
+// A reader that has seen enough, such as `head`, is no failure.
+process.stdout.on('error', (error) => {
+  if (error.code !== 'EPIPE') process.stderr.write(`Error: Cannot write the output: ${error.message}\n`);
+  process.exit(error.code === 'EPIPE' ? undefined : 2);
+});
+
 await execute({ dir: import.meta.url });

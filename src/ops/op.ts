@@ -34,6 +34,8 @@ export interface ClearOp {
 export interface DiscardOp {
   readonly kind: 'discard';
   readonly regions: readonly Region[];
+  /** The event to blame, where that is an earlier one. */
+  readonly cause?: number;
 }
 
 /** Where a block of elements lies in a run of bytes. */

@@ -1,0 +1,53 @@
+import { Command, Errors } from '@oclif/core';
+import { InputError, messageOf } from '../io/errors.js';
+import { printable } from '../io/text.js';
+import { Progress } from './progress.js';
+
+/** The exit codes of the command-line contract. */
+export const EXIT = { ok: 0, different: 1, unanswered: 2 } as const;
+
+function describeFailure(error: Error): string {
+  if (error instanceof InputError || error instanceof Errors.CLIError) return error.message;
+  return `Internal error: ${messageOf(error)}. Please report it; CLEARCUT_DEBUG=1 prints where it happened.`;
+}
+
+/** A command returns its JSON result from `run`, prints its text with `print`, and sets `process.exitCode`. */
+export abstract class BaseCommand extends Command {
+  static override enableJsonFlag = true;
+
+  /** Shown on a terminal only. */
+  protected readonly progress = new Progress(process.stderr);
+
+  /** Prints lines unless --json is on. Control characters in them are shown, not obeyed. */
+  protected print(...lines: string[]): void {
+    this.progress.clear();
+    if (lines.length > 0 && !this.jsonEnabled()) process.stdout.write(`${lines.map(printable).join('\n')}\n`);
+  }
+
+  /** Goes to stderr, with --json too. */
+  protected caution(message: string): void {
+    this.progress.clear();
+    process.stderr.write(`Warning: ${printable(message)}\n`);
+  }
+
+  protected warnIfTruncated({ path, truncated }: { readonly path: string; readonly truncated: boolean }): void {
+    if (truncated) this.caution(`${path} is truncated. It is read up to its last whole chunk.`);
+  }
+
+  /** Plain JSON on any stream, with the characters that a terminal would obey as escapes. */
+  protected override logJson(json: unknown): void {
+    this.progress.clear();
+    process.stdout.write(`${JSON.stringify(json, null, 2).split('\n').map(printable).join('\n')}\n`);
+  }
+
+  protected override async catch(error: Error): Promise<void> {
+    if (error instanceof Errors.ExitError) throw error;
+    const message = describeFailure(error);
+    const lines = error instanceof Errors.CLIError ? message.split('\n') : [message];
+    this.progress.clear();
+    process.stderr.write(`Error: ${lines.map(printable).join('\n')}\n`);
+    if (process.env.CLEARCUT_DEBUG) console.error(error);
+    if (this.jsonEnabled()) this.logJson({ error: { message } });
+    process.exitCode = EXIT.unanswered;
+  }
+}

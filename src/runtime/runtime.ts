@@ -1,0 +1,66 @@
+import type { Call } from '../trace/call.js';
+import type { ApiRuntime, Host } from './api.js';
+import { Catalog } from './catalog.js';
+import { D3D11Runtime } from './d3d11/runtime.js';
+import { D3D12Runtime } from './d3d12/runtime.js';
+import type { Event } from './event.js';
+import type { Finding } from './finding.js';
+import { Journal, type JournalListener } from './journal.js';
+import type { RuntimeOptions } from './options.js';
+
+/** Gives the calls of a trace their meaning, and turns them into events and findings. */
+export class Runtime {
+  readonly journal: Journal;
+  private readonly host: Host;
+  private readonly apis: readonly ApiRuntime[];
+  private readonly apisByMethod = new Map<string, readonly ApiRuntime[]>();
+
+  constructor(
+    listener: JournalListener,
+    { quirks = 'documented', edits }: RuntimeOptions = {},
+    readonly catalog: Catalog = new Catalog(),
+  ) {
+    let lastInternalId = 0;
+    this.journal = new Journal(listener, edits);
+    this.host = { journal: this.journal, catalog, quirks, internalId: () => --lastInternalId };
+    this.apis = [new D3D11Runtime(this.host), new D3D12Runtime(this.host)];
+  }
+
+  process(call: Call): void {
+    this.journal.callIndex = call.index;
+    for (const api of this.apisByMethod.get(call.method) ?? this.route(call.method)) api.process(call);
+  }
+
+  finish(): void {
+    for (const api of this.apis) api.finish();
+  }
+
+  private route(method: string): readonly ApiRuntime[] {
+    const [d3d11, d3d12] = this.apis;
+    const apis = /^I?D3D12/.test(method) ? [d3d12] : /^I?D3D1[01]/.test(method) ? [d3d11] : this.apis;
+    this.apisByMethod.set(method, apis);
+    return apis;
+  }
+}
+
+export interface StreamOptions extends RuntimeOptions {
+  /** Filled as the events go by. */
+  readonly catalog?: Catalog;
+  readonly onFinding?: (finding: Finding) => void;
+}
+
+/** The events of some calls, in execution order. */
+export function* streamEvents(calls: Iterable<Call>, options: StreamOptions = {}): Generator<Event> {
+  const ready: Event[] = [];
+  const runtime = new Runtime(
+    { event: (event) => ready.push(event), finding: options.onFinding },
+    options,
+    options.catalog,
+  );
+  for (const call of calls) {
+    runtime.process(call);
+    if (ready.length > 0) yield* ready.splice(0);
+  }
+  runtime.finish();
+  yield* ready;
+}
