@@ -1,0 +1,59 @@
+// How a pipeline stage embeds a shader. Values are four lanes of 32 bits; a mask has all bits set in its lanes.
+// For a pixel shader the lanes are a 2x2 quad: top left, top right, bottom left, bottom right.
+import type { SpecialInput, SpecialOutput } from '../../shader/interface.js';
+import type { I32, V128 } from '../wasm/index.js';
+
+export interface Lanes {
+  readonly value: V128;
+  /** The Mark of each lane, or null if all are defined. A variant that does not track neither reads nor gives one. */
+  readonly mark: V128 | null;
+}
+
+export interface OutputLanes extends Lanes {
+  /** Cheaper than `value`, for conversion to fixed point: it may hold any NaN, and denormals. */
+  readonly loose: V128;
+}
+
+export interface Outputs {
+  /** Zero for a component that the shader does not write. */
+  register(register: number, component: number): OutputLanes;
+  special(name: SpecialOutput): OutputLanes | null;
+}
+
+export type EvaluationPoint =
+  | { readonly at: 'centroid' }
+  | { readonly at: 'sample'; readonly index: V128 }
+  /** Signed integers from -8 to 7, in sixteenths of a pixel from its centre. */
+  | { readonly at: 'offset'; readonly x: V128; readonly y: V128 };
+
+/** Callbacks may emit statements, and may be called several times, inside the shader's control flow. */
+export interface ShaderHost {
+  /** The lanes that hold real invocations. The others of a quad run as helpers where derivatives need them. */
+  readonly mask: V128;
+  /** The mark of lanes that might not be running at all, which their UAV writes take. */
+  readonly mark?: V128 | null;
+  /** `vertex` is 0 except in a geometry shader. System values that have a register come through here too. */
+  input(register: number, component: number, vertex: number): Lanes;
+  special(name: SpecialInput, component: number): Lanes;
+  /** Pixel shaders: an input interpolated at another point. */
+  evaluate?(register: number, component: number, point: EvaluationPoint): Lanes;
+  /** Geometry shaders: the lanes of `mask` output a vertex. The host enforces `maxVertices`. */
+  emit?(stream: number, mask: V128, outputs: Outputs): void;
+  cut?(stream: number, mask: V128): void;
+}
+
+export interface ShaderResult {
+  readonly outputs: Outputs;
+  /** The host's mask without the lanes that were discarded. */
+  readonly mask: V128;
+  /** Marked in lanes where it is not sure whether they were discarded, or which vertices they emitted. */
+  readonly mark: V128 | null;
+}
+
+/** Addresses in the arena, each aligned to 16 bytes. Both should be locals. */
+export interface ShaderMemory {
+  /** What `BoundStage.write` filled. */
+  readonly block: I32;
+  /** `scratchBytes` for the running thread alone. */
+  readonly scratch: I32;
+}
