@@ -18,6 +18,8 @@ export interface FindingDetail {
   readonly resource?: number;
   /** An earlier event that led to this. */
   readonly cause?: number;
+  /** The markers that were open while recording, for a finding that has no event. */
+  readonly markers?: readonly string[];
 }
 
 export interface Finding extends FindingDetail {

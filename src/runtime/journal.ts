@@ -99,7 +99,7 @@ export class Journal {
       rule,
       call: open?.call.index ?? this.callIndex,
       event: open?.id ?? null,
-      markers: open?.lane.markers ?? NOTHING,
+      markers: open?.lane.markers ?? detail.markers ?? NOTHING,
     });
   }
 }

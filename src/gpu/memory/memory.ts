@@ -1,0 +1,234 @@
+import type { TextureView } from '../../ops/bindings.js';
+import type { Contents } from '../../ops/contents.js';
+import { backingRegion, boxAt, regionOf, subresourcesOf, wholeBox } from '../../ops/geometry.js';
+import type { Mark } from '../../ops/mark.js';
+import type { Box, Region, Resource, Subresource } from '../../ops/resource.js';
+import { Arena } from './arena.js';
+import { decodeContents, decodedTwin } from './decoded.js';
+import type { Mapping } from './mapping.js';
+import { Surface } from './surface.js';
+import type { Snapshot } from './tile.js';
+import { TileStore, type TilePlace } from './tile-store.js';
+
+/** Beyond this, planes that the running op does not use leave the arena. */
+const RESIDENT_BYTES = 1.5 * 2 ** 30;
+
+/** The span of a plane's elements that compiled code may still be using. */
+class Span {
+  start = Infinity;
+  end = 0;
+
+  add(start: number, end: number): void {
+    this.start = Math.min(this.start, start);
+    this.end = Math.max(this.end, end);
+  }
+
+  overlaps(start: number, end: number): boolean {
+    return start < this.end && end > this.start;
+  }
+}
+
+class Plane {
+  mapped = new Span();
+  mappedForWriting = new Span();
+  /** The last op that used it. */
+  lastOp = 0;
+  /** By view format: a decompressed copy, and which of its subresources are up to date. */
+  twins: Map<number, { resource: Resource; current: Set<number> }> | null = null;
+
+  constructor(readonly store: TileStore) {}
+
+  /** The first element of a region, and the one after its last. */
+  bounds({ mip, mipCount, slice, sliceCount, box, resource }: Region): [start: number, end: number] {
+    if (resource.dimension === 'buffer' && box) return [box.left, box.right];
+    const { mips, slicePitch } = this.store.layout;
+    const last = mips[mip + mipCount - 1];
+    return [slice * slicePitch + mips[mip].offset, (slice + sliceCount - 1) * slicePitch + last.offset + last.size];
+  }
+}
+
+/** The contents of all resources: copy-on-write tiles for the host, made linear in the arena for compiled code. */
+export class Memory {
+  readonly arena = new Arena();
+  /** Called before the host touches what is mapped. It must finish all work that was put off, and `unmapAll`. */
+  onConflict: () => void = () => this.unmapAll();
+  private readonly planes = new Map<Resource, Plane[]>();
+  private readonly resident = new Set<Plane>();
+  private readonly mapped = new Set<Plane>();
+  private op = 0;
+
+  constructor(private readonly residentBytes: number = RESIDENT_BYTES) {
+    this.arena.reclaim = () => this.evictOldest();
+  }
+
+  /** What an op maps stays in the arena until the next begins, even through an `unmapAll`. */
+  beginOp(): void {
+    this.op++;
+  }
+
+  /** `withMarks` asks for marks even where all is defined, as code that may write some must. */
+  map(region: Region, access: 'read' | 'write', withMarks: boolean = false): Mapping {
+    const backing = backingRegion(region);
+    const plane = this.planeOf(backing);
+    const { store } = plane;
+    const write = access === 'write';
+    const [start, end] = plane.bounds(backing);
+    this.makeResident(plane);
+    let marked = withMarks;
+    if (withMarks) store.allocateMarks();
+    if (!store.isReady(write) || (write && withMarks)) {
+      const places = this.placesOf(plane, backing);
+      for (const place of places) {
+        store.load(place, write);
+        marked ||= store.hasMarks(
+          place,
+          !plane.mappedForWriting.overlaps(place.planeStart, place.planeStart + place.count),
+        );
+      }
+      if (write && marked) for (const place of places) store.expectMarks(place);
+    }
+    this.mapped.add(plane);
+    plane.mapped.add(start, end);
+    if (write) {
+      plane.mappedForWriting.add(start, end);
+      outdateTwins(plane);
+    }
+    const base = region.resource.placement?.offset ?? 0;
+    const { elementBytes, slicePitch, mips } = store.layout;
+    return {
+      address: store.address + base,
+      marks: marked ? store.marksAddress + base * 4 : 0,
+      elementBytes,
+      slicePitch,
+      mips,
+    };
+  }
+
+  /** A block-compressed view for reading, as texels of `decodedFormat(view.format)`. */
+  mapDecoded(view: TextureView): Mapping {
+    const plane = this.planeOf(view);
+    plane.twins ??= new Map();
+    const twin = plane.twins.get(view.format) ?? {
+      resource: decodedTwin(view.resource, view.format),
+      current: new Set(),
+    };
+    plane.twins.set(view.format, twin);
+    for (const subresource of subresourcesOf(view)) {
+      const key = subresource.slice * view.resource.mipLevels + subresource.mip;
+      if (twin.current.has(key)) continue;
+      const target = { ...subresource, resource: twin.resource };
+      this.write(target, 0, 0, 0, decodeContents(this.read(subresource), view.format, wholeBox(target)));
+      twin.current.add(key);
+    }
+    return this.map({ ...view, resource: twin.resource }, 'read');
+  }
+
+  unmapAll(): void {
+    for (const plane of this.mapped) {
+      if (plane.lastOp === this.op && this.op > 0) continue;
+      plane.mapped = new Span();
+      plane.mappedForWriting = new Span();
+      this.mapped.delete(plane);
+    }
+  }
+
+  /** A copy, which the caller may keep or change. */
+  read(subresource: Subresource, box: Box = wholeBox(subresource)): Contents {
+    const region = backingRegion(regionOf(subresource, box));
+    return this.surfaces(region, false)[0].read(region.box!);
+  }
+
+  write(subresource: Subresource, x: number, y: number, z: number, contents: Contents): void {
+    const region = backingRegion(regionOf(subresource, boxAt(x, y, z, contents)));
+    this.surfaces(region, true)[0].write(region.box!, contents);
+  }
+
+  /** `element` is one element of a texture, or a pattern of any length for a buffer. */
+  fill(region: Region, element: Uint8Array): void {
+    const backing = backingRegion(region);
+    for (const surface of this.surfaces(backing, true)) surface.fill(backing.box, element);
+  }
+
+  /** The bytes stay. With `keepWorse`, so does a greater mark. */
+  mark(region: Region, mark: Mark, keepWorse: boolean = false): void {
+    const backing = backingRegion(region);
+    for (const surface of this.surfaces(backing, true)) surface.mark(backing.box, mark, keepWorse);
+  }
+
+  /** Of a resource with bytes of its own, so not of a placed buffer. */
+  snapshot(subresource: Subresource): Snapshot {
+    return this.surfaces(regionOf(subresource), false)[0].snapshot();
+  }
+
+  /** Takes a snapshot of any subresource with the same size and element size. */
+  restore(subresource: Subresource, snapshot: Snapshot): void {
+    this.surfaces(regionOf(subresource), true)[0].restore(snapshot);
+  }
+
+  /** Frees a resource, which then holds what it did when new. A placed buffer's bytes stay with its heap. */
+  release(resource: Resource): void {
+    for (const plane of this.planes.get(resource)?.filter(Boolean) ?? []) {
+      if (this.mapped.has(plane)) this.onConflict();
+      plane.store.free();
+      this.resident.delete(plane);
+      for (const twin of plane.twins?.values() ?? []) this.release(twin.resource);
+    }
+    this.planes.delete(resource);
+  }
+
+  releaseAll(): void {
+    for (const resource of this.planes.keys()) this.release(resource);
+  }
+
+  private planeOf({ resource, plane }: Subresource): Plane {
+    let planes = this.planes.get(resource);
+    if (!planes) this.planes.set(resource, (planes = []));
+    return (planes[plane] ??= new Plane(new TileStore(this.arena, resource, plane)));
+  }
+
+  private surfaces(region: Region, write: boolean): Surface[] {
+    const plane = this.planeOf(region);
+    if ((write ? plane.mapped : plane.mappedForWriting).overlaps(...plane.bounds(region))) this.onConflict();
+    if (write) {
+      outdateTwins(plane);
+      // Making room for its marks must not evict the plane itself.
+      plane.lastOp = this.op;
+    }
+    return subresourcesOf(region).map(({ slice, mip }) => new Surface(plane.store, slice, mip));
+  }
+
+  private placesOf({ store }: Plane, region: Region): TilePlace[] {
+    const places: TilePlace[] = [];
+    const range = region.resource.dimension === 'buffer' ? region.box : null;
+    for (const { slice, mip } of subresourcesOf(region)) {
+      const surface = new Surface(store, slice, mip);
+      surface.forEachTile(range?.left ?? 0, range ? range.right - range.left : surface.mip.size, (place) =>
+        places.push(place),
+      );
+    }
+    return places;
+  }
+
+  private makeResident(plane: Plane): void {
+    plane.lastOp = this.op;
+    if (plane.store.address !== 0) return;
+    const size = plane.store.elements * plane.store.layout.elementBytes;
+    while (this.arena.used + size > this.residentBytes && this.evictOldest());
+    plane.store.allocate();
+    this.resident.add(plane);
+  }
+
+  private evictOldest(): boolean {
+    let oldest: Plane | undefined;
+    for (const plane of this.resident) if (plane.lastOp < (oldest?.lastOp ?? this.op)) oldest = plane;
+    if (!oldest) return false;
+    if (this.mapped.has(oldest)) this.onConflict();
+    oldest.store.evict();
+    this.resident.delete(oldest);
+    return true;
+  }
+}
+
+function outdateTwins({ twins }: Plane): void {
+  if (twins) for (const twin of twins.values()) twin.current.clear();
+}
