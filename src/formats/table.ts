@@ -151,3 +151,13 @@ export function formatInfo(id: number): FormatInfo {
 export function formatName(id: number): string {
   return BY_ID.get(id)?.name ?? String(id);
 }
+
+/** A format to read a resource with when no view says how: itself or, if typeless, the likeliest of its family. */
+export function typedFormat(id: number): number {
+  const { numeric, channels } = formatInfo(id);
+  if (numeric !== 'typeless') return id;
+  // A lone 16-bit channel is most often depth. Wider elements are most often HDR colour.
+  const suffixes = channels.length === 1 && channels[0].bits === 16 ? ['UNORM'] : ['FLOAT', 'UNORM', 'UF16'];
+  const stem = formatName(id).replace('TYPELESS', '');
+  return suffixes.map((suffix): number | undefined => Format[(stem + suffix) as FormatName]).find(Boolean) ?? id;
+}
