@@ -25,7 +25,7 @@ export function stageAccesses(stage: Stage | null): Access[] {
       if (descriptor?.kind === 'texture') accesses.push(access(descriptor, mode, usage));
       if (descriptor?.kind !== 'buffer') continue;
       accesses.push(...bufferAccess(descriptor, mode, usage));
-      if (binding.usesCounter) accesses.push(...bufferAccess(descriptor.counter, 'modify', usage));
+      if (binding.counter) accesses.push(...bufferAccess(descriptor.counter, 'modify', usage));
     }
   });
   return accesses;

@@ -34,7 +34,7 @@ export interface ClearOp {
 export interface DiscardOp {
   readonly kind: 'discard';
   readonly regions: readonly Region[];
-  /** The event to blame, where that is an earlier one. */
+  /** The Present that gave the contents away, where a swap effect did. Then the bytes go too. */
   readonly cause?: number;
 }
 

@@ -1,0 +1,127 @@
+import type { Access } from '../ops/access.js';
+import { accessesOf } from '../ops/accesses.js';
+import { bufferRegion } from '../ops/geometry.js';
+import { DEFINED, markOf, type Mark } from '../ops/mark.js';
+import type { DiscardOp, IndirectOp, Op } from '../ops/op.js';
+import { dispatch } from './compute/dispatch.js';
+import { generateMips } from './filter/generate-mips.js';
+import { resolve } from './filter/resolve.js';
+import { Gpu, type GpuOptions } from './gpu.js';
+import type { Memory } from './memory/memory.js';
+import { draw } from './raster/draw.js';
+import { copy } from './transfer/copy.js';
+import { UnsupportedError } from './unsupported.js';
+
+export interface Unsupported {
+  readonly event: number;
+  readonly reason: string;
+}
+
+/** Sees each op that runs. An indirect op is seen around the ops that it expands to. */
+export interface OpObserver {
+  before?(op: Op, event: number, emulator: Emulator): void;
+  after?(op: Op, event: number, emulator: Emulator): void;
+}
+
+export interface EmulatorOptions extends GpuOptions {
+  readonly observer?: OpObserver;
+}
+
+const ZERO = new Uint8Array(1);
+
+/** Executes ops. Draws may be put off, but whatever reads `memory` sees them done. */
+export class Emulator {
+  readonly gpu: Gpu;
+  readonly memory: Memory;
+  readonly unsupported: Unsupported[] = [];
+  private readonly observer?: OpObserver;
+
+  constructor(options: EmulatorOptions = {}) {
+    this.gpu = new Gpu(options);
+    this.memory = this.gpu.memory;
+    this.observer = options.observer;
+  }
+
+  run(event: number, ops: readonly Op[]): void {
+    this.gpu.event = event;
+    for (const op of ops) {
+      this.observer?.before?.(op, event, this);
+      this.memory.beginOp();
+      try {
+        this.execute(op, event);
+      } catch (error) {
+        if (!(error instanceof UnsupportedError)) throw error;
+        this.giveUp(accessesOf(op), event, error.message);
+      }
+      this.memory.beginOp();
+      this.observer?.after?.(op, event, this);
+    }
+  }
+
+  /** Finishes what was put off. */
+  flush(): void {
+    this.gpu.flush();
+  }
+
+  close(): void {
+    this.gpu.close();
+  }
+
+  private execute(op: Op, event: number): void {
+    const { gpu, memory } = this;
+    switch (op.kind) {
+      case 'clear':
+        return op.fills.forEach(({ region, element }) => memory.fill(region, element));
+      case 'discard':
+        return this.discard(op, event);
+      case 'copy':
+        return copy(memory, op);
+      case 'resolve':
+        return resolve(memory, op);
+      case 'generate-mips':
+        return generateMips(memory, op);
+      case 'draw':
+        return void draw(gpu, op);
+      case 'dispatch':
+        return void dispatch(gpu, op);
+      case 'indirect':
+        return this.expand(op, event);
+      case 'unknown':
+        return op.driverChosen
+          ? this.taint(op.accesses, markOf('driver-chosen', event))
+          : this.giveUp(op.accesses, event, op.reason);
+      case 'release':
+        return memory.release(op.resource);
+      case 'output':
+        return;
+    }
+  }
+
+  private discard({ regions, cause }: DiscardOp, event: number): void {
+    for (const region of regions) {
+      if (cause !== undefined) this.memory.fill(region, ZERO);
+      this.memory.mark(region, markOf('undefined', cause ?? event));
+    }
+  }
+
+  private expand(op: IndirectOp, event: number): void {
+    const inputs = op.inputs.map(bufferRegion).map((region) => this.memory.read(region, region.box!));
+    const worst = inputs.reduce((mark, { marks }) => marks?.reduce((a, b) => Math.max(a, b), mark) ?? mark, DEFINED);
+    if (worst === DEFINED) this.run(event, op.expand(inputs.map(({ bytes }) => bytes)));
+    else this.taint(op.accesses, worst);
+  }
+
+  private giveUp(accesses: readonly Access[], event: number, reason: string): void {
+    const last = this.unsupported.at(-1);
+    if (last?.event !== event || last.reason !== reason) this.unsupported.push({ event, reason });
+    this.taint(accesses, markOf('unknown', event));
+  }
+
+  private taint(accesses: readonly Access[], mark: Mark): void {
+    for (const { region, mode } of accesses) {
+      // Zeros, so that not even the bytes depend on what a write replaced.
+      if (mode === 'write') this.memory.fill(region, ZERO);
+      if (mode !== 'read') this.memory.mark(region, mark, mode === 'modify');
+    }
+  }
+}

@@ -1,0 +1,44 @@
+import { tileBytes, type Snapshot, type Tile } from '../gpu/memory/tile.js';
+import type { Version } from './dataflow.js';
+
+const POINTER_BYTES = 8;
+
+/** Contents of versions, the least recently used dropped beyond a budget. A tile that several share counts once. */
+export class Checkpoints {
+  bytes = 0;
+  private readonly snapshots = new Map<Version, Snapshot>();
+  private readonly holders = new Map<Tile, number>();
+
+  constructor(private readonly budget: number) {}
+
+  get(version: Version): Snapshot | undefined {
+    const snapshot = this.snapshots.get(version);
+    if (snapshot) {
+      this.snapshots.delete(version);
+      this.snapshots.set(version, snapshot);
+    }
+    return snapshot;
+  }
+
+  add(version: Version, snapshot: Snapshot): void {
+    if (this.snapshots.has(version)) return;
+    this.snapshots.set(version, snapshot);
+    this.count(snapshot, 1);
+    for (const [oldest, contents] of this.snapshots) {
+      if (this.bytes <= this.budget) break;
+      this.snapshots.delete(oldest);
+      this.count(contents, -1);
+    }
+  }
+
+  private count(snapshot: Snapshot, change: 1 | -1): void {
+    this.bytes += change * snapshot.length * POINTER_BYTES;
+    for (const tile of snapshot) {
+      const before = this.holders.get(tile) ?? 0;
+      const after = before + change;
+      if (before === 0 || after === 0) this.bytes += change * tileBytes(tile);
+      if (after === 0) this.holders.delete(tile);
+      else this.holders.set(tile, after);
+    }
+  }
+}

@@ -1,0 +1,104 @@
+import { accessesOf } from '../ops/accesses.js';
+import { backingRegion, coversWholeSubresources, regionOf, subresourceAt, subresourceIndex } from '../ops/geometry.js';
+import type { Op } from '../ops/op.js';
+import type { Resource, Subresource } from '../ops/resource.js';
+
+/** A subresource as one event left it. For a placed buffer it is that of the heap. */
+export interface Version {
+  readonly subresource: Subresource;
+  /** Null for a resource as it was created. */
+  readonly step: Step | null;
+}
+
+/** An event that writes, with the versions that its results depend on. */
+export interface Step {
+  readonly event: number;
+  readonly ops: readonly Op[];
+  readonly inputs: readonly Version[];
+  readonly outputs: readonly Version[];
+}
+
+export function backingSubresource(subresource: Subresource): Subresource {
+  return backingRegion(regionOf(subresource));
+}
+
+const initialVersions = new WeakMap<Resource, Version[]>();
+
+/** Always the same object for one subresource. */
+export function initialVersion({ resource, plane, mip, slice }: Subresource): Version {
+  const subresource = { resource, plane, mip, slice };
+  let versions = initialVersions.get(resource);
+  if (!versions) initialVersions.set(resource, (versions = []));
+  return (versions[subresourceIndex(subresource)] ??= { subresource, step: null });
+}
+
+const changesContents = (op: Op): boolean => op.kind !== 'output' && op.kind !== 'release';
+
+/**
+ * Links each write to what it depends on, without touching a pixel. It holds only the current versions, so a history
+ * that a whole clear has cut off is garbage unless the caller keeps it.
+ */
+export class Dataflow {
+  private readonly versions = new Map<Resource, Version[]>();
+
+  versionOf(subresource: Subresource): Version {
+    const backing = backingSubresource(subresource);
+    return this.versionAt(backing.resource, subresourceIndex(backing));
+  }
+
+  /** Null if the ops write nothing. */
+  add(event: number, allOps: readonly Op[]): Step | null {
+    const ops = allOps.every(changesContents) ? allOps : allOps.filter(changesContents);
+    if (ops.length === 0) return null;
+    const inputs = new Set<Version>();
+    const step = { event, ops, inputs: [] as Version[], outputs: [] as Version[] };
+    // For a version that is written: whether the event has made its old contents irrelevant.
+    const written = new Map<Version, boolean>();
+    // A discard keeps the bytes, which matter only if the same event does not go on to replace them.
+    const discarded = new Set<Version>();
+    for (const op of ops) {
+      const keepsBytes = op.kind === 'discard' && op.cause === undefined;
+      const mayNotRun = op.kind === 'indirect';
+      for (const { region: viewed, mode } of accessesOf(op)) {
+        const region = backingRegion(viewed);
+        const replaces = mode === 'write' && !mayNotRun && coversWholeSubresources(region);
+        const first = subresourceIndex(region);
+        for (let slice = 0; slice < region.sliceCount; slice++) {
+          for (let mip = 0; mip < region.mipCount; mip++) {
+            const old = this.versionAt(region.resource, first + slice * region.resource.mipLevels + mip);
+            const replaced = written.get(old) === true;
+            if (keepsBytes) discarded.add(old);
+            else if (!replaces && !replaced) inputs.add(old);
+            if (mode !== 'read') written.set(old, replaced || (replaces && !keepsBytes));
+          }
+        }
+      }
+    }
+    if (written.size === 0) return null;
+    for (const old of discarded) if (!written.get(old)) inputs.add(old);
+    step.inputs = [...inputs];
+    for (const { subresource } of written.keys()) {
+      const version = { subresource, step };
+      step.outputs.push(version);
+      this.versions.get(subresource.resource)![subresourceIndex(subresource)] = version;
+    }
+    return step;
+  }
+
+  /** A copy, which later events leave as it is. */
+  clone(): Dataflow {
+    const copy = new Dataflow();
+    for (const [resource, versions] of this.versions) copy.versions.set(resource, versions.slice());
+    return copy;
+  }
+
+  forget(resource: Resource): void {
+    this.versions.delete(resource);
+  }
+
+  private versionAt(resource: Resource, index: number): Version {
+    let versions = this.versions.get(resource);
+    if (!versions) this.versions.set(resource, (versions = []));
+    return (versions[index] ??= initialVersion(subresourceAt(resource, index)));
+  }
+}
