@@ -1,6 +1,7 @@
 import { Command, Errors } from '@oclif/core';
 import { InputError, messageOf } from '../io/errors.js';
 import { printable } from '../io/text.js';
+import type { TraceReader } from '../trace/reader.js';
 import { Progress } from './progress.js';
 
 /** The exit codes of the command-line contract. */
@@ -18,6 +19,8 @@ export abstract class BaseCommand extends Command {
   /** Shown on a terminal only. */
   protected readonly progress = new Progress(process.stderr);
 
+  private readonly opened: TraceReader[] = [];
+
   /** Prints lines unless --json is on. Control characters in them are shown, not obeyed. */
   protected print(...lines: string[]): void {
     this.progress.clear();
@@ -30,6 +33,15 @@ export abstract class BaseCommand extends Command {
     process.stderr.write(`Warning: ${printable(message)}\n`);
   }
 
+  /** It is closed when the command ends. The reader is loaded late, as some commands can answer without it. */
+  protected async openTrace(path: string): Promise<TraceReader> {
+    const { TraceReader } = await import('../trace/reader.js');
+    const trace = new TraceReader(path);
+    this.opened.push(trace);
+    this.warnIfTruncated(trace);
+    return trace;
+  }
+
   protected warnIfTruncated({ path, truncated }: { readonly path: string; readonly truncated: boolean }): void {
     if (truncated) this.caution(`${path} is truncated. It is read up to its last whole chunk.`);
   }
@@ -38,6 +50,11 @@ export abstract class BaseCommand extends Command {
   protected override logJson(json: unknown): void {
     this.progress.clear();
     process.stdout.write(`${JSON.stringify(json, null, 2).split('\n').map(printable).join('\n')}\n`);
+  }
+
+  protected override async finally(): Promise<void> {
+    this.progress.clear();
+    for (const trace of this.opened) trace.close();
   }
 
   protected override async catch(error: Error): Promise<void> {

@@ -7,7 +7,7 @@ import { streamEvents } from '../runtime/runtime.js';
 import type { Call } from '../trace/call.js';
 import { Dataflow } from './dataflow.js';
 import { findResource } from './find-resource.js';
-import { noSuchEvent } from './no-such-event.js';
+import { noSuchEvent } from '../runtime/no-such-event.js';
 import type { Moment } from './replayer.js';
 
 export interface SeekOptions extends RuntimeOptions {

@@ -8,7 +8,7 @@ import { streamEvents } from '../runtime/runtime.js';
 import type { Call } from '../trace/call.js';
 import { backingSubresource, Dataflow, initialVersion, type Step, type Version } from './dataflow.js';
 import { findResource } from './find-resource.js';
-import { noSuchEvent } from './no-such-event.js';
+import { noSuchEvent } from '../runtime/no-such-event.js';
 import type { Moment } from './replayer.js';
 
 /** All events of a trace, held in memory with what each depends on, for questions that move back and forth. */

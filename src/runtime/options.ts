@@ -18,4 +18,6 @@ export interface Edit {
 export interface RuntimeOptions {
   readonly quirks?: Quirks;
   readonly edits?: (event: number) => Edit | undefined;
+  /** An event that the edits name. It is an error if the trace ends before it. */
+  readonly lastEdited?: number;
 }

@@ -6,6 +6,7 @@ import { D3D12Runtime } from './d3d12/runtime.js';
 import type { Event } from './event.js';
 import type { Finding } from './finding.js';
 import { Journal, type JournalListener } from './journal.js';
+import { noSuchEvent } from './no-such-event.js';
 import type { RuntimeOptions } from './options.js';
 
 /** Gives the calls of a trace their meaning, and turns them into events and findings. */
@@ -62,5 +63,7 @@ export function* streamEvents(calls: Iterable<Call>, options: StreamOptions = {}
     if (ready.length > 0) yield* ready.splice(0);
   }
   runtime.finish();
+  const { lastEdited = -1 } = options;
+  if (lastEdited >= runtime.journal.eventId) throw noSuchEvent(lastEdited, runtime.journal.eventId);
   yield* ready;
 }

@@ -1,0 +1,59 @@
+import { Flags } from '@oclif/core';
+import { InputError } from '../io/errors.js';
+import { NumberSet } from '../io/number-set.js';
+import { whatIf, type WhatIf } from '../replay/what-if.js';
+import type { Quirks } from '../runtime/options.js';
+
+const helpGroup = 'REPLAY';
+
+export const quirksFlag = Flags.option({
+  options: ['documented', 'observed'] as const,
+  description: 'which reading wins where a reference page and observed behaviour disagree',
+  default: 'documented' as const,
+  helpGroup,
+})();
+
+export const threadsFlag = Flags.integer({
+  description: 'how many threads replay (default: one a core); results do not depend on it',
+  helpValue: 'N',
+  min: 1,
+  max: 64,
+  helpGroup,
+});
+
+/** For every command that replays. */
+export const replayFlags = {
+  skip: Flags.string({ description: 'leave out these events, as in 12,40-90', helpValue: 'SET', helpGroup }),
+  set: Flags.string({
+    description: "change an argument of an event's call, as in 12:Depth=0.5 or 7:ColorRGBA[2]=1",
+    helpValue: 'EVENT:ARGUMENT=VALUE',
+    multiple: true,
+    multipleNonGreedy: true,
+    helpGroup,
+  }),
+  quirks: quirksFlag,
+  threads: threadsFlag,
+};
+
+export interface ReplayFlags {
+  readonly skip?: string;
+  readonly set?: readonly string[];
+  readonly quirks: Quirks;
+  readonly threads?: number;
+}
+
+export interface ReplaySettings extends WhatIf {
+  readonly quirks: Quirks;
+  readonly threads?: number;
+}
+
+function parseChange(text: string): { event: number; argument: string; value: string } {
+  const match = /^\s*(\d+)\s*[:.]\s*([^=]+?)\s*=(.*)$/s.exec(text);
+  if (!match) throw new InputError(`--set takes EVENT:ARGUMENT=VALUE, as in 12:Depth=0.5, and not "${text}".`);
+  return { event: Number(match[1]), argument: match[2], value: match[3].trim() };
+}
+
+/** The options that seek, Timeline.of, replayAll and Replayer take. */
+export function replaySettings({ skip, set = [], quirks, threads }: ReplayFlags): ReplaySettings {
+  return { ...whatIf(skip === undefined ? null : NumberSet.parse(skip), set.map(parseChange)), quirks, threads };
+}
