@@ -1,0 +1,61 @@
+// The error that the functional spec allows the work of a shader stage, from what its code and bindings use.
+import { formatInfo } from '../../formats/table.js';
+import type { Descriptor, Stage } from '../../ops/bindings.js';
+import { bytecodeOf, type Shader } from '../../shader/shader.js';
+import { WIDEST_SRGB_STEP } from './tolerance.js';
+
+/** That of the least precise instructions: rcp, rsq, exp and log. */
+export const ARITHMETIC_ERROR = 2 ** -21;
+/** Filter weights and levels of detail need only 8 bits of fraction. */
+export const FILTER_ERROR = 2 ** -8;
+const SINCOS_ERROR = 0.0008;
+const SRGB_DECODE_ERROR = WIDEST_SRGB_STEP / 2;
+/** For BC1 to BC5, with endpoints as far apart as they can be. */
+const BLOCK_DECODE_ERROR = 0.03 + 1 / 255;
+
+const ARITHMETIC = /^(d?(add|mul|div|rcp|min|max)|dfma|mad|dp\d|rsq|sqrt|exp|log|deriv_.*|eval_.*|sample(_.*)?)$/;
+/** The bits of a D3D filter that choose linear or anisotropic over point. */
+const LINEAR_FILTER_BITS = 0x55;
+
+const codeErrors = new WeakMap<Shader, number>();
+
+function instructionError(name: string): number {
+  if (name === 'sincos') return SINCOS_ERROR;
+  if (name === 'lod') return FILTER_ERROR;
+  return ARITHMETIC.test(name) ? ARITHMETIC_ERROR : 0;
+}
+
+function codeError(shader: Shader): number {
+  let error = codeErrors.get(shader);
+  if (error !== undefined) return error;
+  const { inputs } = shader.declarations;
+  const interpolates =
+    shader.stage === 'pixel' && inputs.some(({ interpolation }) => interpolation.mode !== 'constant');
+  error = interpolates ? ARITHMETIC_ERROR : 0;
+  if (shader.unsupported === null) {
+    for (const { opcode } of bytecodeOf(shader).instructions) error = Math.max(error, instructionError(opcode.name));
+  }
+  codeErrors.set(shader, error);
+  return error;
+}
+
+function descriptorError(descriptor: Descriptor, isSampler: boolean): number {
+  if (descriptor?.kind === 'texture') {
+    const { name, srgb } = formatInfo(descriptor.format);
+    return /^BC[1-5]/.test(name) ? BLOCK_DECODE_ERROR : srgb ? SRGB_DECODE_ERROR : 0;
+  }
+  // The default sampler is linear.
+  const filters = descriptor?.kind === 'sampler' ? (descriptor.filter & LINEAR_FILTER_BITS) !== 0 : isSampler;
+  return filters ? FILTER_ERROR : 0;
+}
+
+/** What the stage itself may add, apart from any error in what it reads. */
+export function stageError({ shader, descriptors }: Stage): number {
+  let error = codeError(shader);
+  shader.bindings.forEach(({ kind }, index) => {
+    for (const descriptor of descriptors[index] ?? []) {
+      error = Math.max(error, descriptorError(descriptor, kind === 'sampler'));
+    }
+  });
+  return error;
+}
