@@ -38,6 +38,7 @@ function describeField(field: protobuf.Field): FieldSchema {
     length: optionOf<number>(field, 'length'),
     count: optionOf(field, 'count'),
     when: optionOf(field, 'when'),
+    size: optionOf(field, 'size'),
     object: optionOf(field, 'object'),
     out: optionOf<boolean>(field, 'out'),
   };

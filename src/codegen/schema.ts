@@ -38,6 +38,8 @@ export interface FieldSchema {
   readonly count?: string;
   /** For a member of a union, the C expression that says whether it is the live one. */
   readonly when?: string;
+  /** For Data, its size in bytes as a C expression. */
+  readonly size?: string;
   /** It holds the id of an object with this interface. */
   readonly object?: string;
   readonly out?: boolean;
