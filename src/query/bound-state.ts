@@ -1,0 +1,76 @@
+import { InputError } from '../io/errors.js';
+import { Catalog } from '../runtime/catalog.js';
+import type { EventKind, Json, JsonObject } from '../runtime/event.js';
+import { noSuchEvent } from '../runtime/no-such-event.js';
+import type { RuntimeOptions } from '../runtime/options.js';
+import { streamEvents } from '../runtime/runtime.js';
+import { disassemble, loadShader, type ShaderBytes, type ShaderStage } from '../shader/shader.js';
+import { methodName, type Call } from '../trace/call.js';
+
+export interface StateOptions extends RuntimeOptions {
+  /** Also disassemble the shader that is bound to this stage. */
+  readonly shader?: ShaderStage;
+}
+
+export interface EventState {
+  readonly event: number;
+  readonly call: number;
+  readonly frame: number;
+  readonly name: string;
+  readonly kind: EventKind;
+  readonly markers: readonly string[];
+  /** All that is bound once the event has run. Null for an event outside any command list or context. */
+  readonly state: JsonObject | null;
+  readonly disassembly?: string;
+}
+
+const TAKES_SHADERS = /\.(Create|Load)\w*(Shader|ShaderWithStreamOutput|Pipeline|PipelineState)$/;
+
+/** Adds the debug name to each `{ id }` that has one. */
+export function withNames<T extends Json>(value: T, names: ReadonlyMap<number, string>): T;
+export function withNames(value: Json, names: ReadonlyMap<number, string>): Json {
+  if (value === null || typeof value !== 'object') return value;
+  if (Array.isArray(value)) return value.map((item: Json) => withNames(item, names));
+  const fields = Object.fromEntries(Object.entries(value).map(([key, field]) => [key, withNames(field, names)]));
+  const name = typeof fields.id === 'number' ? names.get(fields.id) : undefined;
+  return name === undefined ? fields : { id: fields.id, name, ...fields };
+}
+
+function valuesNamed(name: string, tree: unknown): unknown[] {
+  if (tree === null || typeof tree !== 'object') return [];
+  return Object.entries(tree).flatMap(([key, value]) => (key === name ? (value ?? []) : valuesNamed(name, value)));
+}
+
+function* collectingShaders(calls: Iterable<Call>, shaders: ShaderBytes[]): Generator<Call> {
+  for (const call of calls) {
+    if (TAKES_SHADERS.test(call.method)) shaders.push(...(valuesNamed('pShaderBytecode', call.args) as ShaderBytes[]));
+    yield call;
+  }
+}
+
+function disassemblyOf({ event, state }: EventState, stage: ShaderStage, shaders: readonly ShaderBytes[]): string {
+  const bound = new Set(valuesNamed('hash', state));
+  for (const bytes of shaders) {
+    const shader = loadShader(bytes);
+    if (shader.stage === stage && bound.has(shader.hash)) return disassemble(shader);
+  }
+  throw new InputError(`No ${stage} shader is bound at event ${event}.`);
+}
+
+/** What is bound at an event. It reads the trace up to there, and executes nothing. */
+export function stateAt(calls: Iterable<Call>, event: number, { shader, ...options }: StateOptions = {}): EventState {
+  const catalog = new Catalog();
+  const shaders: ShaderBytes[] = [];
+  let count = 0;
+  for (const { id, call, frame, kind, markers, bound } of streamEvents(
+    shader ? collectingShaders(calls, shaders) : calls,
+    { ...options, catalog },
+  )) {
+    count++;
+    if (id !== event) continue;
+    const state = bound && withNames(bound.describe(), catalog.names);
+    const found = { event, call: call.index, frame, name: methodName(call.method), kind, markers, state };
+    return shader ? { ...found, disassembly: disassemblyOf(found, shader, shaders) } : found;
+  }
+  throw noSuchEvent(event, count);
+}
