@@ -1,0 +1,167 @@
+#include "objects.h"
+
+#include <algorithm>
+#include <deque>
+#include <unordered_map>
+
+#include "../trace/fields.h"
+#include "../trace/record.h"
+
+extern "C" IMAGE_DOS_HEADER __ImageBase;
+
+namespace {
+
+constexpr GUID kWatcherKey = {0x6c0e5b1d, 0x3f0a, 0x4c57, {0x9b, 0x2e, 0x51, 0x7d, 0x0c, 0x88, 0xa4, 0x13}};
+
+// Programs pass dead objects in arguments that the runtime ignores, so a wrapper is not freed at once.
+constexpr size_t kDeadObjectsKept = 4096;
+
+SRWLOCK objectsLock = SRWLOCK_INIT;
+auto& objects = immortal<std::unordered_map<IUnknown*, std::unique_ptr<Object>>>();
+auto& deadObjects = immortal<std::deque<std::unique_ptr<Object>>>();
+uint32_t lastId = 0;
+
+void bury(Object* object) {
+  object->state.reset();
+  recordDestroy(object->id);
+  Lock lock(objectsLock);
+  deadObjects.push_back(std::move(objects.extract(object->identity).mapped()));
+  if (deadObjects.size() > kDeadObjectsKept) deadObjects.pop_front();
+}
+
+// Private data of a real object, which releases it as it dies.
+class Watcher final : public IUnknown {
+ public:
+  static void attach(const Facet& facet) {
+    if (!facet.family->privateDataSlot) return;
+    using Setter = HRESULT (*)(IUnknown*, const GUID&, IUnknown*);
+    Setter set = (*reinterpret_cast<Setter**>(facet.real))[facet.family->privateDataSlot];
+    auto* watcher = new Watcher;
+    set(facet.real, kWatcherKey, watcher);
+    // Only a runtime that kept a reference will say when the object dies.
+    if (watcher->references_ > 1) watcher->object_ = facet.object;
+    watcher->Release();
+  }
+
+  HRESULT QueryInterface(const GUID& iid, void** out) override {
+    *out = iid == iidOf<IUnknown> ? this : nullptr;
+    return *out ? (AddRef(), S_OK) : E_NOINTERFACE;
+  }
+
+  ULONG AddRef() override { return ++references_; }
+
+  ULONG Release() override {
+    if (ULONG left = --references_) return left;
+    if (object_) bury(object_);
+    delete this;
+    return 0;
+  }
+
+ private:
+  std::atomic<ULONG> references_ = 1;
+  Object* object_ = nullptr;
+};
+
+bool offers(const Family& family, const GUID& iid) {
+  return iid == iidOf<IUnknown> || std::ranges::find(family.iids, iid) != family.iids.end();
+}
+
+// The pointer that an object gives for an interface, with no reference kept.
+IUnknown* peek(IUnknown* real, const GUID& iid) {
+  IUnknown* other = nullptr;
+  if (FAILED(real->QueryInterface(iid, reinterpret_cast<void**>(&other))) || !other) return nullptr;
+  other->Release();
+  return other;
+}
+
+// For a base interface such as ID3D11Resource, finds what the pointer really is: programs cast it down.
+const Family* familyFor(IUnknown* real, const GUID& iid) {
+  const Family* fallback = nullptr;
+  for (const Family& family : kFamilies) {
+    if (!offers(family, iid)) continue;
+    if (std::ranges::find(family.iids, iid) - family.iids.begin() >= ptrdiff_t(family.distinct) &&
+        iid != iidOf<IUnknown>) {
+      return &family;
+    }
+    if (peek(real, family.iids[family.distinct]) == real) return &family;
+    if (!fallback) fallback = &family;
+  }
+  return fallback;
+}
+
+Facet* findFacet(const Object& object, IUnknown* real, const GUID& iid) {
+  for (auto& facet : object.facets) {
+    if (facet->real == real && offers(*facet->family, iid)) return facet.get();
+  }
+  return nullptr;
+}
+
+// Null if the interface is unknown.
+Facet* wrap(IUnknown* identity, IUnknown* real, const GUID& iid) {
+  if (SharedLock lock(objectsLock); objects.contains(identity)) {
+    if (Facet* facet = findFacet(*objects.at(identity), real, iid)) return facet;
+  }
+  const Family* family = familyFor(real, iid);
+  if (!family) return nullptr;
+  Facet* facet;
+  bool isNew;
+  {
+    Lock lock(objectsLock);
+    auto& object = objects[identity];
+    isNew = !object;
+    if (isNew) object.reset(new Object{++lastId, identity});
+    facet = findFacet(*object, real, iid);
+    if (!facet) facet = object->facets.emplace_back(new Facet{family->vtable, real, object.get(), family}).get();
+  }
+  if (isNew) Watcher::attach(*facet);
+  return facet;
+}
+
+void wrapOrRefuse(HRESULT& result, void** out, const GUID& iid, IUnknown* identity) {
+  auto* real = static_cast<IUnknown*>(*out);
+  *out = wrap(identity, real, iid);
+  if (*out) return;
+  real->Release();
+  recordNote("The program asked for the interface " + guidText(iid) +
+             ", which clearcut does not know. It was refused.");
+  result = E_NOINTERFACE;
+}
+
+}  // namespace
+
+Facet* facetOf(const void* pointer) {
+  if (!pointer) return nullptr;
+  auto* facet = static_cast<Facet*>(const_cast<void*>(pointer));
+  auto base = reinterpret_cast<uintptr_t>(&__ImageBase);
+  auto* headers = reinterpret_cast<IMAGE_NT_HEADERS*>(base + __ImageBase.e_lfanew);
+  return reinterpret_cast<uintptr_t>(facet->vtable) - base < headers->OptionalHeader.SizeOfImage ? facet : nullptr;
+}
+
+uint32_t idOf(const void* pointer) {
+  if (Facet* facet = facetOf(pointer)) return facet->object->id;
+  if (pointer) recordNote("The program used an object that was made outside the capture. It is recorded as null.");
+  return 0;
+}
+
+void markGpuWrites(const void* resource) {
+  if (Facet* facet = facetOf(resource)) facet->object->gpuWrites.store(true, std::memory_order_relaxed);
+}
+
+void wrapOut(HRESULT& result, void** out, const GUID& iid) {
+  if (FAILED(result) || !out || !*out || facetOf(*out)) return;
+  auto* real = static_cast<IUnknown*>(*out);
+  IUnknown* identity = peek(real, iidOf<IUnknown>);
+  wrapOrRefuse(result, out, iid, identity ? identity : real);
+}
+
+HRESULT wrappedQueryInterface(Facet* self, const GUID& iid, void** out) {
+  Scope scope;
+  HRESULT result = self->real->QueryInterface(iid, out);
+  if (SUCCEEDED(result) && out && *out) wrapOrRefuse(result, out, iid, self->object->identity);
+  return result;
+}
+
+ULONG wrappedRelease(Facet* self) {
+  if (State* state = self->object->state.get()) state->beforeRelease(self->real);
+  return self->real->Release();
+}

@@ -1,0 +1,95 @@
+// The wrappers that the program holds in place of the runtime's objects.
+//
+// A wrapper counts no references: it passes AddRef and Release on, and lives until the real object dies. So counts and
+// identity are the runtime's own.
+#pragma once
+
+#include <atomic>
+#include <memory>
+#include <span>
+#include <vector>
+
+#include "../base.h"
+#include "schema.h"
+
+// An interface with all those that it derives from. They share one vtable.
+struct Family {
+  const void* const* vtable;
+  // From the base to the most derived.
+  std::span<const GUID> iids;
+  // The first of `iids` that no other family has.
+  size_t distinct;
+  // Where SetPrivateDataInterface is in the vtable, or 0.
+  int privateDataSlot;
+};
+
+// Generated.
+extern const std::span<const Family> kFamilies;
+
+// What some part of the layer keeps about an object. It is destroyed when the real object is.
+struct State {
+  virtual ~State() = default;
+  virtual void beforeRelease(IUnknown*) {}
+};
+
+struct Object;
+
+// One interface pointer of an object. The forwarding thunks rely on the first two members.
+struct Facet {
+  const void* const* vtable;
+  IUnknown* real;
+  Object* object;
+  const Family* family;
+};
+
+// One COM identity.
+struct Object {
+  uint32_t id;
+  IUnknown* identity;
+  std::vector<std::unique_ptr<Facet>> facets;
+  std::unique_ptr<State> state;
+  // For a resource: some call has named it as a destination for the GPU.
+  std::atomic<bool> gpuWrites = false;
+};
+
+// Null for a null pointer, and for an object that is not a wrapper.
+Facet* facetOf(const void* pointer);
+uint32_t idOf(const void* pointer);
+void markGpuWrites(const void* resource);
+
+template <class T>
+T* stateOf(const void* pointer) {
+  Facet* facet = facetOf(pointer);
+  return facet ? dynamic_cast<T*>(facet->object->state.get()) : nullptr;
+}
+
+template <class T>
+T* realOf(const Facet* facet) {
+  return static_cast<T*>(facet->real);
+}
+
+template <class T>
+T* unwrap(T* pointer) {
+  Facet* facet = facetOf(pointer);
+  return facet ? reinterpret_cast<T*>(facet->real) : pointer;
+}
+
+// Asks a real object for another interface.
+template <class T>
+Ref<T> query(IUnknown* real) {
+  Ref<T> result;
+  if (real && FAILED(real->QueryInterface(iidOf<T>, result.outVoid()))) result.leak();
+  return result;
+}
+
+// Replaces what the runtime wrote to `out` by its wrapper. An unknown interface is released, noted and refused.
+void wrapOut(HRESULT& result, void** out, const GUID& iid);
+
+template <class T>
+void wrapOut(HRESULT& result, T** out, const auto&) {
+  wrapOut(result, reinterpret_cast<void**>(out), iidOf<T>);
+}
+
+// The IUnknown methods of every vtable, besides AddRef, which is forwarded.
+HRESULT wrappedQueryInterface(Facet* self, const GUID& iid, void** out);
+ULONG wrappedRelease(Facet* self);

@@ -1,0 +1,26 @@
+// Descriptor handles and GPU addresses, which the trace holds as an object and a position in it.
+#pragma once
+
+#include "../com/objects.h"
+#include "../trace/encoder.h"
+#include "range_map.h"
+
+// Keeps a range findable while it lives.
+class Registration {
+ public:
+  Registration(RangeMap& map, const RangeMap::Range& range);
+  Registration(const Registration&) = delete;
+  ~Registration();
+
+ private:
+  RangeMap& map_;
+  RangeMap::Range range_;
+};
+
+extern RangeMap& bufferAddresses;
+
+void descriptorHeapCreated(Facet* device, HRESULT result, void** heap);
+
+void encode_CpuDescriptor(Encoder& e, D3D12_CPU_DESCRIPTOR_HANDLE handle);
+void encode_GpuDescriptor(Encoder& e, D3D12_GPU_DESCRIPTOR_HANDLE handle);
+void encode_GpuAddress(Encoder& e, D3D12_GPU_VIRTUAL_ADDRESS address);

@@ -1,0 +1,41 @@
+#include "thread.h"
+
+#include <atomic>
+
+namespace {
+
+// mingw emulates `thread_local` slowly, and never frees it in a DLL.
+DWORD threadSlot;
+std::atomic<uint32_t> threadCount;
+
+}  // namespace
+
+void Thread::setUp() { threadSlot = TlsAlloc(); }
+
+Thread& Thread::current() {
+  auto* thread = static_cast<Thread*>(TlsGetValue(threadSlot));
+  if (!thread) TlsSetValue(threadSlot, thread = new Thread);
+  return *thread;
+}
+
+void Thread::forgetCurrent() {
+  delete static_cast<Thread*>(TlsGetValue(threadSlot));
+  TlsSetValue(threadSlot, nullptr);
+}
+
+uint32_t Thread::number() {
+  if (number_ < 0) number_ = threadCount++;
+  return number_;
+}
+
+Scope::~Scope() {
+  thread_.depth--;
+  for (void* block : overflow_) free(block);
+}
+
+void* Scope::copy(const void* from, size_t size) {
+  size_t padded = (size + 15) & ~size_t{15};
+  if (padded > sizeof room_ - used_) return memcpy(overflow_.emplace_back(malloc(size)), from, size);
+  used_ += padded;
+  return memcpy(room_ + used_ - padded, from, size);
+}

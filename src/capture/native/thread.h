@@ -1,0 +1,38 @@
+// What the layer keeps for each thread of the program.
+#pragma once
+
+#include <vector>
+
+#include "trace/encoder.h"
+
+struct Thread {
+  static void setUp();
+  static Thread& current();
+  static void forgetCurrent();
+
+  // Numbers the thread when it first records a call.
+  uint32_t number();
+
+  Encoder encoder;
+  // How many wrappers are on the stack.
+  int depth = 0;
+
+ private:
+  int64_t number_ = -1;
+};
+
+// Lasts for one wrapped call, and owns the copies of its arguments that the real runtime gets.
+class Scope {
+ public:
+  Scope() : thread_(Thread::current()) { thread_.depth++; }
+  Scope(const Scope&) = delete;
+  ~Scope();
+
+  void* copy(const void* from, size_t size);
+
+ private:
+  Thread& thread_;
+  size_t used_ = 0;
+  std::vector<void*> overflow_;
+  alignas(16) char room_[1024];
+};

@@ -1,0 +1,85 @@
+// Writes the protobuf wire format into a growing buffer.
+#pragma once
+
+#include <cstdlib>
+#include <cstring>
+
+#include "../base.h"
+
+class Encoder {
+ public:
+  Encoder() = default;
+  Encoder(const Encoder&) = delete;
+  ~Encoder() { free(data_); }
+
+  size_t size() const { return size_; }
+  Bytes from(size_t start) const { return {data_ + start, size_ - start}; }
+  void truncate(size_t size) { size_ = size; }
+
+  void raw(Bytes bytes) {
+    if (bytes.size) memcpy(room(bytes.size), bytes.data, bytes.size);
+    size_ += bytes.size;
+  }
+
+  [[gnu::noinline]] void varint(uint64_t value) { size_ = putVarint(room(10), value) - data_; }
+  void fixed32(uint32_t value) { raw({&value, 4}); }
+
+  void varintTag(int field) { varint(field << 3); }
+  void fixed32Tag(int field) { varint(field << 3 | 5); }
+
+  // Leaves out zero, which is the default.
+  [[gnu::noinline]] void number(int field, uint64_t value) {
+    if (value) size_ = putVarint(putVarint(room(20), field << 3), value) - data_;
+  }
+
+  void header(int field, size_t length) {
+    varint(field << 3 | 2);
+    varint(length);
+  }
+
+  void bytes(int field, Bytes bytes) {
+    header(field, bytes.size);
+    raw(bytes);
+  }
+
+  // Starts a nested message or a packed array, and gives what `close` needs.
+  [[gnu::noinline]] size_t open(int field) { return size_ = putVarint(room(11), field << 3 | 2) + 1 - data_; }
+
+  // One byte was kept for the length, which is enough for most.
+  [[gnu::noinline]] void close(size_t start) {
+    size_t length = size_ - start;
+    if (length >= 0x80) {
+      size_t extra = varintSize(length) - 1;
+      room(extra);
+      memmove(data_ + start + extra, data_ + start, length);
+      size_ += extra;
+    }
+    putVarint(data_ + start - 1, length);
+  }
+
+  static size_t varintSize(uint64_t value) { return (63 - __builtin_clzll(value | 1)) / 7 + 1; }
+
+  // The size of a length-delimited field whose number is under 16.
+  static size_t fieldSize(size_t length) { return 1 + varintSize(length) + length; }
+
+ private:
+  static uint8_t* putVarint(uint8_t* at, uint64_t value) {
+    for (; value >= 0x80; value >>= 7) *at++ = value | 0x80;
+    *at = value;
+    return at + 1;
+  }
+
+  uint8_t* room(size_t bytes) {
+    if (size_ + bytes > capacity_) grow(bytes);
+    return data_ + size_;
+  }
+
+  [[gnu::noinline]] void grow(size_t bytes) {
+    capacity_ = (size_ + bytes) * 2;
+    data_ = static_cast<uint8_t*>(realloc(data_, capacity_));
+  }
+
+  uint8_t* data_ = nullptr;
+  size_t size_ = 0;
+  size_t capacity_ = 0;
+};

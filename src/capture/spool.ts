@@ -1,0 +1,112 @@
+// The spool is the trace as the DLL writes it: valid, but in small chunks that are not compressed.
+import { rmSync, writeFileSync } from 'node:fs';
+import { schema } from '../generated/schema.js';
+import type { AtomicFile } from '../io/atomic-file.js';
+import { attempt } from '../io/errors.js';
+import {
+  chunkContents,
+  chunkPacket,
+  compressChunk,
+  CONTENT,
+  END_PACKET,
+  enterPacket,
+  headerPacket,
+  readFields,
+  writePacket,
+  type Origin,
+} from '../trace/container.js';
+import { PacketFile } from '../trace/packet-file.js';
+import { DELIMITED, delimitedEnd, Reader, tag, Writer } from '../trace/wire.js';
+
+export interface SpoolSummary {
+  calls: number;
+  /** What the DLL could not record. */
+  notes: string[];
+  truncated: boolean;
+}
+
+const CHUNK_BYTES = 2 ** 20;
+const NOTE = tag(schema.methods['Capture.Note'].number, DELIMITED);
+
+/** Writes the start of the trace, for the DLL to append to. */
+export function startSpool(path: string, origin: Origin): void {
+  const packet = writePacket(Writer.create(), CONTENT.origin, (writer) =>
+    [origin.source, origin.program, ...origin.arguments].forEach((text, index) =>
+      writer.uint32(tag(Math.min(index + 1, 3), DELIMITED)).string(text),
+    ),
+  );
+  attempt(`write ${path}`, () => {
+    rmSync(path, { force: true });
+    writeFileSync(path, Buffer.concat([headerPacket(), chunkPacket(compressChunk(packet.finish(), []))]), {
+      flag: 'wx',
+    });
+  });
+}
+
+/** Small chunks of one kind, on their way to being one. */
+class Merger {
+  private parts: Uint8Array[] = [];
+  private blobs: string[] = [];
+  private size = 0;
+
+  constructor(private readonly output: AtomicFile) {}
+
+  hasRoomFor(packets: Uint8Array): boolean {
+    return this.size + packets.length <= CHUNK_BYTES;
+  }
+
+  add(packets: Uint8Array, blobs: readonly string[]): void {
+    this.parts.push(packets);
+    this.blobs.push(...blobs);
+    this.size += packets.length;
+  }
+
+  flush(): void {
+    if (this.size > 0) this.output.write(chunkPacket(compressChunk(Buffer.concat(this.parts), this.blobs)));
+    [this.parts, this.blobs, this.size] = [[], [], 0];
+  }
+}
+
+function tally(packets: Uint8Array, summary: SpoolSummary): void {
+  const reader = Reader.create(packets);
+  const readNote = (key: number): unknown => key === tag(1, DELIMITED) && summary.notes.push(reader.string());
+  const readCall = (key: number): unknown =>
+    key === NOTE && readFields(reader, delimitedEnd(reader, reader.len), readNote);
+  while (reader.pos < reader.len) {
+    const { content, end } = enterPacket(reader);
+    if (content === CONTENT.call) {
+      summary.calls++;
+      readFields(reader, end, readCall);
+    }
+    reader.pos = end;
+  }
+}
+
+/** Writes the spool's whole chunks to `output`, merged and compressed. */
+export function packSpool(path: string, output: AtomicFile, progress?: (share: number) => void): SpoolSummary {
+  const spool = new PacketFile(path);
+  try {
+    const summary: SpoolSummary = { calls: 0, notes: [], truncated: spool.truncated };
+    const [blobs, calls] = [new Merger(output), new Merger(output)];
+    // Blobs go before the calls that name them.
+    const flush = (): void => [blobs, calls].forEach((merger) => merger.flush());
+    output.write(headerPacket());
+    for (const chunk of spool.chunks()) {
+      const packets = chunkContents(chunk);
+      if (chunk.blobs.length > 0) {
+        if (!blobs.hasRoomFor(packets)) blobs.flush();
+        blobs.add(packets, chunk.blobs);
+      } else {
+        if (!calls.hasRoomFor(packets)) flush();
+        calls.add(packets, []);
+        tally(packets, summary);
+      }
+      progress?.(chunk.offset / spool.size);
+    }
+    flush();
+    if (!spool.truncated) output.write(END_PACKET);
+    return summary;
+  } finally {
+    spool.close();
+  }
+}

@@ -1,0 +1,84 @@
+// Builds Windows programs with mingw-w64, and runs and captures them with software Direct3D.
+import { spawnSync } from 'node:child_process';
+import { createHash } from 'node:crypto';
+import { existsSync, mkdirSync, readdirSync, readFileSync, renameSync } from 'node:fs';
+import { dirname, join, resolve } from 'node:path';
+import { compile, findCompiler, findDirectXHeaders, findWine, ON_WINDOWS } from '../../src/capture/toolchain.js';
+import { cacheFolder } from '../../src/io/cache-folder.js';
+import { packageRoot } from '../../src/io/package-root.js';
+import { entryPoint } from './cli.js';
+
+const LIBRARIES = ['d3d12', 'd3d11', 'dxgi', 'd3dcompiler', 'dxguid'].map((name) => `-l${name}`);
+
+/** What this machine lacks for a capture. */
+export const missingForWine = [
+  ...(ON_WINDOWS || findWine() ? [] : ['Wine']),
+  ...(findCompiler() ? [] : ['mingw-w64']),
+  ...(findDirectXHeaders() ? [] : ['DirectX-Headers']),
+];
+
+/** Makes `wineTest(title, body)` from ava's `test`. It skips where a tool is missing, and in CI fails instead. */
+export function wineTests(test) {
+  return (title, body) => {
+    const lacking = `${title} (needs ${missingForWine.join(', ')})`;
+    if (missingForWine.length === 0) test.serial(title, body);
+    else if (process.env.CI) test(lacking, (t) => t.fail('CI must have the tools for this test.'));
+    else test.skip(lacking, body);
+  };
+}
+
+/**
+ * Compiles C++ sources, named from the package root, and gives the path of the result. It is built again only when the
+ * flags or a file in a source's folder have changed.
+ */
+export async function buildProgram(name, sources, flags = []) {
+  const paths = sources.map((source) => resolve(packageRoot, source));
+  const hash = createHash('sha256').update([name, ...sources, ...flags].join());
+  for (const folder of new Set(paths.map(dirname))) {
+    const files = readdirSync(folder, { recursive: true, encoding: 'utf8' }).filter((file) =>
+      /\.(h|cpp|hlsl)$/.test(file),
+    );
+    for (const file of files.sort()) hash.update(readFileSync(join(folder, file)));
+  }
+  const program = join(cacheFolder(), 'test-programs', hash.digest('hex').slice(0, 16), name);
+  if (existsSync(program)) return program;
+  mkdirSync(dirname(program), { recursive: true });
+  const partial = join(dirname(program), `${process.pid}-${name}`);
+  await compile(findCompiler(), [
+    '-std=c++20',
+    '-O1',
+    '-static',
+    '-s',
+    ...paths,
+    ...flags,
+    ...LIBRARIES,
+    '-o',
+    partial,
+  ]);
+  renameSync(partial, program);
+  return program;
+}
+
+/** A command as it must be spawned for Direct3D to work. */
+export const withWine = (command) =>
+  ON_WINDOWS ? command : [join(packageRoot, 'test', 'wine', 'with-wine'), ...command];
+
+function run(command, options) {
+  const [file, ...args] = withWine(command.map(String));
+  const env = { ...process.env, ...options.env };
+  const { status, stdout, stderr } = spawnSync(file, args, { encoding: 'utf8', maxBuffer: 2 ** 28, ...options, env });
+  return { status, stdout, stderr };
+}
+
+/** Runs a program without capture. */
+export const runProgram = (program, args = [], options = {}) =>
+  run([...(ON_WINDOWS ? [] : [findWine()]), program, ...args], options);
+
+export const captureCommand = (trace, program, args = [], flags = []) => [
+  ...[process.execPath, entryPoint, 'capture', '-o', trace, ...flags],
+  ...['--', program, ...args],
+];
+
+/** Runs `clearcut capture`. `options.flags` are its own, and the other options are spawnSync's. */
+export const captureProgram = (trace, program, args = [], options = {}) =>
+  run(captureCommand(trace, program, args, options.flags), options);
