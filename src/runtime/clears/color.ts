@@ -1,5 +1,6 @@
 // Clears of render target and unordered access views.
-import { encodeFloatClear, encodeUintClear } from '../../formats/clear.js';
+import { encodeFloatClear, encodeUintClear, uintClearLosesBits } from '../../formats/clear.js';
+import { flushDenormal, isDenormal } from '../../formats/floats.js';
 import { Format, formatInfo, formatName } from '../../formats/table.js';
 import type { ClearOp, Fill } from '../../ops/op.js';
 import { floatBits, floatValue, type Float32 } from '../../trace/float32.js';
@@ -8,15 +9,12 @@ import type { View } from '../pipeline/views.js';
 import { rectRegions, type Rects } from './rects.js';
 import { DENORMAL_CLEAR_VALUE, FLOAT_CLEAR_OF_INTEGER_VIEW, UINT_CLEAR_LOSES_BITS } from './rules.js';
 
-const SIGN = 0x80000000;
-const EXPONENT = 0x7f800000;
-
 /** The bits of a clear value as the driver gets them: a denormal becomes a zero of the same sign. */
 export function flushedBits(value: Float32, report: Report): number {
   const bits = floatBits(value);
-  if ((bits & EXPONENT) !== 0 || (bits & ~SIGN) === 0) return bits;
+  if (!isDenormal(bits)) return bits;
   report(DENORMAL_CLEAR_VALUE, `The value ${floatValue(value).toPrecision(6)} is denormal, and is flushed to zero.`);
-  return (bits & SIGN) >>> 0;
+  return flushDenormal(bits);
 }
 
 /** Null if there is nothing to fill. */
@@ -45,17 +43,12 @@ export function acceptsFloatClear(view: View, report: Report): boolean {
 /** ClearUnorderedAccessViewUint. A raw or structured view repeats the first value in every word. */
 export function clearUint(view: View, values: readonly number[], rects: Rects, report: Report): ClearOp | null {
   const format = view.format || Format.R32_UINT;
-  for (const { name, component, bits, type } of formatInfo(format).channels) {
-    const value = values[component];
-    // A negative number that fits a signed channel loses only copies of its sign.
-    const fitsSigned = type === 'sint' && value >> (bits - 1) === -1;
-    if (value < 2 ** bits || fitsSigned) continue;
-    const hex = `0x${value.toString(16)}`;
+  if (uintClearLosesBits(format, values)) {
+    const hex = values.map((value) => `0x${value.toString(16)}`).join(', ');
     report(
       UINT_CLEAR_LOSES_BITS,
-      `${hex} does not fit the ${bits} bits of ${name}: the low bits are kept, but some drivers saturate.`,
+      `(${hex}) does not fit ${formatName(format)}: the low bits are kept, but some drivers saturate.`,
     );
-    break;
   }
   return fillView(view, encodeUintClear(format, values), rects, report);
 }

@@ -1,0 +1,107 @@
+// The state of the fixed-function stages, other than their outputs.
+import { Format, formatName } from '../../formats/table.js';
+import type { Rect, Viewport } from '../../ops/pipeline.js';
+import { floatValue } from '../../trace/float32.js';
+import { MAX_VERTEX_BUFFERS, MAX_VIEWPORTS } from '../pipeline/limits.js';
+import { INVALID_CALL } from '../pipeline/rules.js';
+import { viewport } from '../pipeline/states.js';
+import { clampedRange } from '../pipeline/views.js';
+import { getBuffer, slotValues, validSlots } from './arguments.js';
+import { commands } from './commands.js';
+import { asInput } from './hazards.js';
+import { MessageId } from './message-ids.js';
+import { DEFAULT_STATE, sameItems, withSlots, type IndexBufferBinding, type VertexBufferBinding } from './state.js';
+
+function sameViewport(a: Viewport, b: Viewport): boolean {
+  const sameArea = a.x === b.x && a.y === b.y && a.width === b.width && a.height === b.height;
+  return sameArea && a.minDepth === b.minDepth && a.maxDepth === b.maxDepth;
+}
+
+function sameRect(a: Rect, b: Rect): boolean {
+  return a.left === b.left && a.top === b.top && a.right === b.right && a.bottom === b.bottom;
+}
+
+export const FIXED_FUNCTION_COMMANDS = commands('state', {
+  'ID3D11DeviceContext.IASetPrimitiveTopology'(context, { args: { Topology: topology } }) {
+    if (topology !== context.state.topology) context.state = { ...context.state, topology };
+  },
+
+  'ID3D11DeviceContext.IASetInputLayout'(context, { args }) {
+    const inputLayout = context.objects.get('input layout', args.pInputLayout);
+    if (inputLayout !== context.state.inputLayout) context.state = { ...context.state, inputLayout };
+  },
+
+  'ID3D11DeviceContext.IASetVertexBuffers'(context, { args }) {
+    const { StartSlot: start, NumBuffers: count, ppVertexBuffers: ids } = args;
+    if (!validSlots(context, start, count, MAX_VERTEX_BUFFERS, ids) || !ids) return;
+    const { state } = context;
+    const bindings = slotValues<VertexBufferBinding>(count, (i) => {
+      const buffer = asInput(context, getBuffer(context, ids[i]), MessageId.DEVICE_IASETVERTEXBUFFERS_HAZARD);
+      if (!buffer) return null;
+      const { resource, offset, size } = clampedRange(buffer.resource, args.pOffsets?.[i] ?? 0);
+      const stride = args.pStrides?.[i] ?? 0;
+      const old = state.vertexBuffers[start + i];
+      if (old?.buffer === buffer && old.offset === offset && old.stride === stride) return old;
+      return { resource, offset, size, stride, buffer };
+    });
+    const vertexBuffers = withSlots(state.vertexBuffers, start, bindings);
+    if (vertexBuffers !== state.vertexBuffers) context.state = { ...state, vertexBuffers };
+  },
+
+  'ID3D11DeviceContext.IASetIndexBuffer'(context, { args }) {
+    const { state } = context;
+    const buffer = asInput(context, getBuffer(context, args.pIndexBuffer), MessageId.DEVICE_IASETINDEXBUFFER_HAZARD);
+    let indexBuffer: IndexBufferBinding | null = null;
+    if (buffer) {
+      if (args.Format !== Format.R16_UINT && args.Format !== Format.R32_UINT) {
+        const message = `${formatName(args.Format)} is not an index format.`;
+        return context.report(INVALID_CALL, message, buffer, MessageId.DEVICE_IASETINDEXBUFFER_FORMAT_INVALID);
+      }
+      const indexBytes = args.Format === Format.R16_UINT ? 2 : 4;
+      const { resource, offset, size } = clampedRange(buffer.resource, args.Offset);
+      const old = state.indexBuffer;
+      if (old?.buffer === buffer && old.offset === offset && old.indexBytes === indexBytes) return;
+      indexBuffer = { resource, offset, size, indexBytes, cut: 2 ** (8 * indexBytes) - 1, buffer };
+    }
+    if (indexBuffer !== state.indexBuffer) context.state = { ...state, indexBuffer };
+  },
+
+  'ID3D11DeviceContext.RSSetState'(context, { args }) {
+    const rasterizer = context.objects.get('rasterizer state', args.pRasterizerState);
+    if (rasterizer !== context.state.rasterizer) context.state = { ...context.state, rasterizer };
+  },
+
+  'ID3D11DeviceContext.RSSetViewports'(context, { args: { NumViewports, pViewports } }) {
+    if (!validSlots(context, 0, NumViewports, MAX_VIEWPORTS, pViewports)) return;
+    const viewports = (pViewports ?? []).slice(0, NumViewports).map(viewport);
+    if (!sameItems(viewports, context.state.viewports, sameViewport)) context.state = { ...context.state, viewports };
+  },
+
+  'ID3D11DeviceContext.RSSetScissorRects'(context, { args: { NumRects, pRects } }) {
+    if (!validSlots(context, 0, NumRects, MAX_VIEWPORTS, pRects)) return;
+    const scissors = (pRects ?? []).slice(0, NumRects);
+    if (!sameItems(scissors, context.state.scissors, sameRect)) context.state = { ...context.state, scissors };
+  },
+
+  'ID3D11DeviceContext.OMSetBlendState'(context, { args }) {
+    const { state } = context;
+    const object = context.objects.get('blend state', args.pBlendState);
+    const given = args.BlendFactor?.length === 4 ? args.BlendFactor.map(floatValue) : DEFAULT_STATE.blend.factor;
+    const factor = sameItems(given, state.blend.factor) ? state.blend.factor : given;
+    const { SampleMask: sampleMask } = args;
+    if (object === state.blend.object && factor === state.blend.factor && sampleMask === state.blend.sampleMask) return;
+    context.state = { ...state, blend: { object, factor, sampleMask } };
+  },
+
+  'ID3D11DeviceContext.OMSetDepthStencilState'(context, { args }) {
+    const { state } = context;
+    const object = context.objects.get('depth-stencil state', args.pDepthStencilState);
+    const ref = args.StencilRef & 0xff;
+    if (object === state.depthStencil.object && ref === state.depthStencil.refs[0]) return;
+    context.state = { ...state, depthStencil: { object, refs: [ref, ref] } };
+  },
+
+  'ID3D11DeviceContext.ClearState'(context) {
+    context.state = DEFAULT_STATE;
+  },
+});

@@ -1,0 +1,130 @@
+import { wholeResource } from '../../ops/geometry.js';
+import { failed, type Call, type CallOf, type Method } from '../../trace/call.js';
+import type { ApiRuntime, Host } from '../api.js';
+import { SwapChains, type SwapChainOwner } from '../dxgi/swap-chains.js';
+import { dispatch, type Handlers } from '../handlers.js';
+import { CPU_LANE } from '../journal.js';
+import { UNKNOWN_OBJECT } from '../pipeline/rules.js';
+import type { Services } from './context.js';
+import { DEVICE_HANDLERS } from './create-devices.js';
+import { RESOURCE_HANDLERS, resourceObject, SURFACE_FLAGS } from './create-resources.js';
+import { STATE_HANDLERS } from './create-states.js';
+import { VIEW_HANDLERS } from './create-views.js';
+import { runEvent } from './execution.js';
+import type { DeviceObject } from './objects.js';
+import { writeUnknown } from './opaque.js';
+import { record } from './recording.js';
+import { Registry } from './registry.js';
+import { DEFAULT_STATE } from './state.js';
+
+const CREATION_HANDLERS: Handlers<Services> = {
+  ...DEVICE_HANDLERS,
+  ...RESOURCE_HANDLERS,
+  ...VIEW_HANDLERS,
+  ...STATE_HANDLERS,
+};
+
+const CONTEXT_METHOD = /^(ID3D11DeviceContext\d?|ID3D11VideoContext\d?|ID3DUserDefinedAnnotation)\./;
+
+/** What the calls of Direct3D 11 mean. */
+export class D3D11Runtime implements ApiRuntime, Services {
+  readonly objects: Registry;
+  readonly chains: SwapChains;
+  private readonly contextMethods = new Map<Method, boolean>();
+
+  constructor(readonly host: Host) {
+    this.objects = new Registry(host);
+    this.chains = new SwapChains(host, this.swapChainOwner());
+  }
+
+  process(call: Call): void {
+    if (this.isContextMethod(call.method)) return this.onContext(call);
+    if (failed(call) || dispatch(CREATION_HANDLERS, this, call)) return;
+    switch (call.method) {
+      case 'Capture.Upload':
+      case 'Capture.Readback':
+        return this.onMappedMemory(call);
+      case 'ID3D11Device3.WriteToSubresource':
+      case 'ID3D11Device3.ReadFromSubresource': {
+        const device = this.objects.get('device', call.object);
+        return device ? runEvent(device.context, call) : undefined;
+      }
+      case 'Capture.Note':
+        return this.onNote(call);
+      case 'Capture.Destroy':
+        this.destroy(call.object);
+    }
+    this.chains.process(call);
+  }
+
+  finish(): void {}
+
+  private isContextMethod(method: Method): boolean {
+    let known = this.contextMethods.get(method);
+    if (known === undefined) this.contextMethods.set(method, (known = CONTEXT_METHOD.test(method)));
+    return known;
+  }
+
+  private onContext(call: Call): void {
+    const target = this.objects.find(call.object);
+    if (target?.type === 'deferred context') return record(this, target, call);
+    if (target?.type !== 'immediate context') {
+      return this.host.journal.report(UNKNOWN_OBJECT, {
+        message: `Object #${call.object} is not a live device context.`,
+      });
+    }
+    this.objects.contexts.add(target.context);
+    runEvent(target.context, call);
+    if (call.method === 'ID3D11DeviceContext.ClearState' || call.method === 'ID3D11DeviceContext.Flush')
+      this.objects.sweep();
+  }
+
+  private onMappedMemory(call: CallOf<'Capture.Upload'> | CallOf<'Capture.Readback'>): void {
+    const context = this.objects.find(call.object);
+    if (context?.type === 'deferred context' || context?.type === 'immediate context') return this.onContext(call);
+    const owner = this.objects.find(call.args.resource);
+    if (owner?.type === 'resource') runEvent(owner.device.context, call);
+  }
+
+  /** After a call that the trace lost, any resource may hold anything. */
+  private onNote(call: CallOf<'Capture.Note'>): void {
+    if (!call.args.affects_contents) return;
+    const resources = [...this.objects.all()].filter((object) => object.type === 'resource');
+    if (resources.length === 0) return;
+    const regions = resources.flatMap(({ resource }) => wholeResource(resource));
+    this.host.journal.run(call, 'other', CPU_LANE, () =>
+      writeUnknown(resources[0].device.context, call.args.text, regions),
+    );
+  }
+
+  private destroy(id: number): void {
+    const object = this.objects.find(id);
+    if (!object) return;
+    if (object.type === 'device') {
+      object.context.state = DEFAULT_STATE;
+      object.context.queries = [];
+      this.objects.contexts.delete(object.context);
+    }
+    this.objects.destroy(object);
+  }
+
+  private swapChainOwner(): SwapChainOwner {
+    const { objects } = this;
+    const deviceOf = (id: number): DeviceObject | null => {
+      const object = objects.find(id);
+      return object?.type === 'device' ? object : null;
+    };
+    return {
+      api: 'd3d11',
+      owns: (id) => deviceOf(id) !== null,
+      adopt(id, resource, deviceId) {
+        const device = deviceOf(deviceId);
+        if (device && objects.isNew(id)) objects.add(resourceObject(id, device, resource, SURFACE_FLAGS, 'swap-chain'));
+      },
+      schedule(id, task) {
+        objects.sweep();
+        task(deviceOf(id)?.context ?? CPU_LANE);
+      },
+    };
+  }
+}
