@@ -34,10 +34,9 @@ export function surfaceOf({ resource, plane, mip }: Subresource, contents: Conte
   if (read.bytes !== stored.bytes || (read.id !== stored.format && planesOf(read.id).length > 1)) {
     throw new InputError(`${own.name} cannot be read as ${read.name}: their elements differ in size.`);
   }
-  const isDepth = plane === 0 && (own.depth || own.kind === 'depth-stencil' || isBareDepth(resource));
   const { width, height } = extentOf(resource, plane, mip);
   return {
-    role: isDepth ? 'depth' : 'color',
+    role: plane === 0 && holdsDepth(resource) ? 'depth' : 'color',
     format: read.id,
     contents,
     width: Math.min(width * read.blockWidth, mipSize(resource.width, mip)),
@@ -46,9 +45,10 @@ export function surfaceOf({ resource, plane, mip }: Subresource, contents: Conte
   };
 }
 
-/** These are how a depth buffer that is also sampled must be created. */
-function isBareDepth({ format }: Resource): boolean {
-  return format === Format.R32_TYPELESS || format === Format.R16_TYPELESS;
+/** R32_TYPELESS and R16_TYPELESS are how a depth buffer that is also sampled must be created. */
+export function holdsDepth({ format }: Resource): boolean {
+  const { kind, depth } = formatInfo(format);
+  return depth || kind === 'depth-stencil' || format === Format.R32_TYPELESS || format === Format.R16_TYPELESS;
 }
 
 export function isPlanarVideo({ format }: Resource): boolean {

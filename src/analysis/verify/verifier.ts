@@ -39,24 +39,22 @@ export class Verifier {
   private readonly provenance = new Provenance();
   private readonly witnesses: WitnessReport[] = [];
 
-  constructor(private readonly memory: Memory) {}
-
   /** Takes every op as it is executed, with indirect ones expanded. */
-  observe(op: Op, writer: Writer): void {
+  observe(op: Op, writer: Writer, memory: Memory): void {
     noteOrigins(this.provenance, op, writer);
-    if (op.kind === 'output' && op.witness) this.witnesses.push(this.compare(op, op.witness, writer.event));
+    if (op.kind === 'output' && op.witness) this.witnesses.push(this.compare(op, op.witness, writer.event, memory));
   }
 
   report(): VerifyReport {
     return summarize(this.witnesses);
   }
 
-  private compare(op: OutputOp, witness: HostLocation, event: number): WitnessReport {
+  private compare(op: OutputOp, witness: HostLocation, event: number, memory: Memory): WitnessReport {
     const { source, extent } = op;
     const { resource } = source;
     const bytesEach = source.kind === 'texture' ? elementBytes(resource, source.plane) : 1;
-    const ours = readLocation(this.memory, source, extent, bytesEach);
-    const theirs = readLocation(this.memory, witness, extent, bytesEach).bytes;
+    const ours = readLocation(memory, source, extent, bytesEach);
+    const theirs = readLocation(memory, witness, extent, bytesEach).bytes;
     const tally = compareWitness(op, ours, theirs, this.provenance.read(source, extent, bytesEach));
     const status = statusOf(tally);
     const hasPixels = op.via === 'present' && status !== 'empty';

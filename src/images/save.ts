@@ -1,0 +1,63 @@
+import { formatName } from '../formats/table.js';
+import { InputError } from '../io/errors.js';
+import type { Subresource } from '../ops/resource.js';
+import type { Replayer } from '../replay/replayer.js';
+import type { Position } from '../replay/seek.js';
+import type { Catalog } from '../runtime/catalog.js';
+import { fileTypeOf, writeSurface } from './files.js';
+import { fitRange, type Range } from './range.js';
+import type { RenderOptions } from './render.js';
+import { planeNames, selectSubresource, selectSurface, type PlaneName, type Selection } from './selection.js';
+import { countMarks, type MarkCounts, type Surface } from './surface.js';
+
+/** What a file shows. The size is in texels, or for a buffer in bytes. */
+export interface Subject {
+  readonly resource: number;
+  readonly resourceName: string | null;
+  readonly mip: number;
+  readonly slice: number;
+  readonly plane: PlaneName | null;
+  readonly format: string;
+  readonly width: number;
+  readonly height: number;
+  readonly depth: number;
+}
+
+export interface Saved extends Subject, MarkCounts {
+  readonly file: string;
+  /** For a .png, the values that show as black and white. */
+  readonly range?: Range;
+}
+
+export function subjectOf({ resource, plane, mip, slice }: Subresource, surface: Surface, catalog: Catalog): Subject {
+  const { width, height, layers } = surface.role === 'buffer' ? surface.contents : surface;
+  return {
+    resource: resource.id,
+    resourceName: catalog.names.get(resource.id) ?? null,
+    mip,
+    slice,
+    plane: surface.chroma ? null : (planeNames(resource)[plane] ?? null),
+    format: formatName(surface.format),
+    width,
+    height,
+    depth: layers,
+  };
+}
+
+export interface SaveOptions extends Selection, RenderOptions {
+  /** Takes the contents from before the event. */
+  readonly before?: boolean;
+}
+
+/** Writes the resource of a position to a .png, .dds or .bin file. */
+export function saveResource(file: string, position: Position, replayer: Replayer, options: SaveOptions = {}): Saved {
+  const { resource, catalog } = position;
+  if (!resource) throw new InputError('Name the resource to save.');
+  const moment = options.before ? position.before : position.after;
+  const subresource = selectSubresource(resource, options, catalog.label(resource.id));
+  const surface = selectSurface(subresource, (plane) => replayer.read(moment, plane), options);
+  const range = fileTypeOf(file) === 'png' ? (options.range ?? fitRange([surface], options.component)) : undefined;
+  writeSurface(file, surface, { ...options, range });
+  const subject = subjectOf(subresource, surface, catalog);
+  return { file, ...subject, slice: options.slice ?? 0, ...countMarks(surface), range };
+}
