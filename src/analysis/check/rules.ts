@@ -1,0 +1,17 @@
+import { InputError } from '../../io/errors.js';
+import { didYouMean } from '../../io/suggest.js';
+import { D3D11_RULES } from '../../runtime/d3d11/rules.js';
+import type { Rule } from '../../runtime/finding.js';
+import * as contentRules from './content-rules.js';
+
+export const RULES: readonly Rule[] = [...D3D11_RULES, ...Object.values(contentRules)];
+
+export function ruleNamed(name: string): Rule {
+  const rule = RULES.find((known) => known.name === name.trim().toLowerCase());
+  if (rule) return rule;
+  const hint = didYouMean(
+    name,
+    RULES.map((known) => known.name),
+  );
+  throw new InputError(`There is no rule named "${name}".${hint}`);
+}
