@@ -18,6 +18,11 @@ export interface Step {
   readonly outputs: readonly Version[];
 }
 
+/** The contents of a trace between two events. */
+export interface Moment {
+  versionOf(subresource: Subresource): Version;
+}
+
 export function backingSubresource(subresource: Subresource): Subresource {
   return backingRegion(regionOf(subresource));
 }
@@ -38,8 +43,11 @@ const changesContents = (op: Op): boolean => op.kind !== 'output' && op.kind !==
  * Links each write to what it depends on, without touching a pixel. It holds only the current versions, so a history
  * that a whole clear has cut off is garbage unless the caller keeps it.
  */
-export class Dataflow {
+export class Dataflow implements Moment {
   private readonly versions = new Map<Resource, Version[]>();
+
+  /** It starts from `base`, or else from new resources. */
+  constructor(private readonly base?: Moment) {}
 
   versionOf(subresource: Subresource): Version {
     const backing = backingSubresource(subresource);
@@ -77,17 +85,20 @@ export class Dataflow {
     if (written.size === 0) return null;
     for (const old of discarded) if (!written.get(old)) inputs.add(old);
     step.inputs = [...inputs];
-    for (const { subresource } of written.keys()) {
-      const version = { subresource, step };
-      step.outputs.push(version);
-      this.versions.get(subresource.resource)![subresourceIndex(subresource)] = version;
-    }
+    step.outputs = [...written.keys()].map(({ subresource }) => ({ subresource, step }));
+    for (const output of step.outputs) this.setVersion(output);
     return step;
+  }
+
+  /** Adds a step of another dataflow. Where its inputs are the same here, so are its outputs. */
+  repeat(step: Step): void {
+    if (step.inputs.some((input) => this.versionOf(input.subresource) !== input)) this.add(step.event, step.ops);
+    else for (const output of step.outputs) this.setVersion(output);
   }
 
   /** A copy, which later events leave as it is. */
   clone(): Dataflow {
-    const copy = new Dataflow();
+    const copy = new Dataflow(this.base);
     for (const [resource, versions] of this.versions) copy.versions.set(resource, versions.slice());
     return copy;
   }
@@ -96,9 +107,21 @@ export class Dataflow {
     this.versions.delete(resource);
   }
 
-  private versionAt(resource: Resource, index: number): Version {
+  private versionsOf(resource: Resource): Version[] {
     let versions = this.versions.get(resource);
     if (!versions) this.versions.set(resource, (versions = []));
-    return (versions[index] ??= initialVersion(subresourceAt(resource, index)));
+    return versions;
+  }
+
+  private setVersion(version: Version): void {
+    this.versionsOf(version.subresource.resource)[subresourceIndex(version.subresource)] = version;
+  }
+
+  private versionAt(resource: Resource, index: number): Version {
+    return (this.versionsOf(resource)[index] ??= this.startingVersion(subresourceAt(resource, index)));
+  }
+
+  private startingVersion(subresource: Subresource): Version {
+    return this.base?.versionOf(subresource) ?? initialVersion(subresource);
   }
 }

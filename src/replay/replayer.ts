@@ -6,7 +6,7 @@ import type { Contents } from '../ops/contents.js';
 import { subresourceIndex } from '../ops/geometry.js';
 import type { Box, Resource, Subresource } from '../ops/resource.js';
 import { Checkpoints } from './checkpoints.js';
-import type { Step, Version } from './dataflow.js';
+import type { Moment, Step, Version } from './dataflow.js';
 
 const DEFAULT_CACHE_BYTES = 512 * 2 ** 20;
 
@@ -18,10 +18,7 @@ export interface ReplayerOptions extends EmulatorOptions {
   readonly progress?: (share: number) => void;
 }
 
-/** The contents of a trace between two events. */
-export interface Moment {
-  versionOf(subresource: Subresource): Version;
-}
+export type { Moment };
 
 interface Plan {
   readonly steps: Step[];

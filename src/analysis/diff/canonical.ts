@@ -1,0 +1,97 @@
+// The arguments of a call in a form that two runs of one program share: resources by label, and views, pipelines and
+// descriptors by what they were made from.
+import { createHash } from 'node:crypto';
+import type { FieldSchema } from '../../codegen/schema.js';
+import type { GpuAddress } from '../../generated/api.js';
+import { schema } from '../../generated/schema.js';
+import { enumToJson } from '../../json/enums.js';
+import { valueToJson } from '../../json/to-json.js';
+import type { Resource } from '../../ops/resource.js';
+import type { Call } from '../../trace/call.js';
+import type { Data } from '../../trace/data.js';
+import type { Subject } from './subject.js';
+
+export class Bytes {
+  constructor(readonly data: Data) {}
+
+  toJSON(): string {
+    return this.data.hash ?? createHash('sha256').update(this.data.bytes()).digest('base64');
+  }
+}
+
+/** An object, as the arguments that made it. */
+export class Made {
+  private digest?: string;
+
+  constructor(readonly from: Canonical) {}
+
+  toJSON(): string {
+    return (this.digest ??= createHash('sha256').update(JSON.stringify(this.from)).digest('base64'));
+  }
+}
+
+export type Canonical =
+  null | boolean | number | string | Bytes | Made | readonly Canonical[] | { readonly [key: string]: Canonical };
+
+/** Objects whose description decides what is drawn. Lists, queues, heaps and fences are all alike. */
+const DESCRIBED = /View|State|Shader|Layout|Signature|Sampler|Pipeline/;
+/** Arguments that say where something is kept, or what the driver gave. */
+const INCIDENTAL = new Set(['DestDescriptor', 'CachedPSO', 'busy_queues']);
+const WITNESSES = new Set(['Capture.Readback', 'Capture.Snapshot']);
+
+export class Canonicalizer {
+  private readonly made = new Map<Call, Made | null>();
+
+  constructor(
+    private readonly subject: Subject,
+    private readonly labels: ReadonlyMap<Resource, string>,
+  ) {}
+
+  argumentsOf(call: Call): Canonical {
+    const fields: Record<string, Canonical> = this.message(call.method, call.args);
+    if (WITNESSES.has(call.method)) delete fields.data;
+    return fields;
+  }
+
+  object(id: number): Canonical {
+    if (id === 0) return null;
+    const { timeline, objects } = this.subject;
+    const entry = timeline.catalog.resources.get(id);
+    if (entry) return this.labels.get(entry.resource)!;
+    const creation = objects.creationOf(id);
+    return creation && DESCRIBED.test(creation.method) ? this.madeBy(creation) : 'object';
+  }
+
+  private madeBy(call: Call | undefined): Canonical {
+    if (!call) return null;
+    if (!this.made.has(call)) {
+      // In a damaged trace an object may name itself.
+      this.made.set(call, null);
+      this.made.set(call, new Made(this.argumentsOf(call)));
+    }
+    return this.made.get(call)!;
+  }
+
+  private message(name: string, value: object): Record<string, Canonical> {
+    const fields: Record<string, Canonical> = {};
+    for (const field of schema.messages[name]) {
+      if (!field.out && !INCIDENTAL.has(field.name))
+        fields[field.name] = this.value(field, (value as Record<string, unknown>)[field.name]);
+    }
+    return fields;
+  }
+
+  private value(field: FieldSchema, value: unknown): Canonical {
+    if (value === null) return null;
+    if (Array.isArray(value)) return value.map((element) => this.value(field, element));
+    if (field.object) return this.object(value as number);
+    if (field.type === 'data') return new Bytes(value as Data);
+    if (field.type !== 'message')
+      return field.typeName ? enumToJson(field.typeName, value as number, 'short') : valueToJson(field, value);
+    if (field.typeName!.endsWith('puDescriptor'))
+      return this.madeBy(this.subject.objects.descriptorOf(value as object));
+    if (field.typeName !== 'GpuAddress') return this.message(field.typeName!, value as object);
+    const { resource, offset } = value as GpuAddress;
+    return { resource: this.object(resource), offset };
+  }
+}

@@ -1,0 +1,107 @@
+import type { Resource } from '../../ops/resource.js';
+import type { Step, Version } from '../../replay/dataflow.js';
+import type { Json } from '../../runtime/event.js';
+import { Canonicalizer, type Canonical } from './canonical.js';
+import { differences, type Difference } from './differences.js';
+import { labelResources } from './labels.js';
+import { matchResources } from './match-resources.js';
+import { OpComparer, ownOps } from './op-comparer.js';
+import { pairEvents, type Pair } from './pairs.js';
+import type { Subject } from './subject.js';
+
+/** In a description of state these say where something is kept, which differs from run to run. */
+const PLACES = new Set(['heap', 'slot', 'descriptorHeaps']);
+
+function canonicalState(state: Json, canonical: Canonicalizer): Canonical {
+  if (typeof state !== 'object' || state === null) return state;
+  if (Array.isArray(state)) return state.map((element) => canonicalState(element, canonical));
+  const { id, ...rest } = state as Record<string, Json>;
+  const isHandle = 'heap' in rest;
+  const fields = Object.entries(rest).filter(([key]) => !PLACES.has(key) || (key === 'slot' && !isHandle));
+  if (typeof id === 'number' && fields.length === 0) {
+    const object = canonical.object(id);
+    // What a view or a state object was made from is spelled out beside its id.
+    return typeof object === 'string' ? object : null;
+  }
+  return Object.fromEntries(fields.map(([key, value]) => [key, canonicalState(value, canonical)]));
+}
+
+/** Two runs lined up: their resources, their events, and which contents must be equal. It touches no pixel. */
+export class Comparison {
+  /** From the resources of `a` to those of `b`. */
+  readonly matches: ReadonlyMap<Resource, Resource>;
+  readonly labels: ReadonlyMap<Resource, string>;
+  readonly ops: OpComparer;
+  readonly pairs: readonly Pair[];
+  private readonly canonical: readonly [Canonicalizer, Canonicalizer];
+  private readonly placementsDiffer: boolean;
+  private readonly twinSteps = new Map<Step, Step>();
+
+  constructor(
+    readonly a: Subject,
+    readonly b: Subject,
+    progress?: (share: number) => void,
+  ) {
+    this.matches = matchResources(a.timeline, b.timeline);
+    this.labels = labelResources(a.timeline.catalog, b.timeline.catalog, this.matches);
+    this.ops = new OpComparer(this.matches);
+    this.placementsDiffer = [...this.matches].some(
+      ([{ placement: x }, { placement: y }]) => x?.offset !== y?.offset || (x && this.matches.get(x.heap) !== y?.heap),
+    );
+    this.canonical = [new Canonicalizer(a, this.labels), new Canonicalizer(b, this.labels)];
+    const [first, second] = [a, b].map(({ timeline }, side) => ({
+      events: timeline.events,
+      canonical: this.canonical[side],
+    }));
+    this.pairs = pairEvents(first, second, this.labels, progress);
+    for (const pair of this.pairs) this.noteTwins(pair);
+  }
+
+  label(resource: Resource): string {
+    return this.labels.get(resource) ?? `#${resource.id}`;
+  }
+
+  /** Whether the same ops made both from the same inputs, so that they are equal without a replay. */
+  areTwins(a: Version, b: Version): boolean {
+    const [x, y] = [a.subresource, b.subresource];
+    if (this.matches.get(x.resource) !== y.resource || x.plane !== y.plane || x.mip !== y.mip || x.slice !== y.slice)
+      return false;
+    if (!a.step) return !b.step && x.resource.initial === y.resource.initial;
+    return this.twinSteps.get(a.step) === b.step;
+  }
+
+  /** Whether the two events are told to do different things, by their arguments or by the state. */
+  effectDiffers({ a, b }: Pair): boolean {
+    return !this.ops.same(a ? ownOps(a) : [], b ? ownOps(b) : []);
+  }
+
+  stateDifferences({ a, b }: Pair): Difference[] {
+    if (!a?.bound || !b?.bound) return [];
+    return differences(
+      canonicalState(a.bound.describe(), this.canonical[0]),
+      canonicalState(b.bound.describe(), this.canonical[1]),
+    );
+  }
+
+  private noteTwins({ a, b }: Pair): void {
+    const first = a && this.a.timeline.steps[a.id];
+    const second = b && this.b.timeline.steps[b.id];
+    if (!first || !second || first.inputs.length !== second.inputs.length) return;
+    // What an indirect op will do cannot be seen from outside. Placed buffers share a version with their neighbours.
+    if (
+      first.ops.some(({ kind }) => kind === 'indirect') ||
+      (this.placementsDiffer && [...first.inputs, ...first.outputs].some(isBuffer))
+    )
+      return;
+    if (
+      first.inputs.every((input, i) => this.areTwins(input, second.inputs[i])) &&
+      this.ops.same(first.ops, second.ops)
+    ) {
+      this.twinSteps.set(first, second);
+    }
+  }
+}
+
+function isBuffer({ subresource }: Version): boolean {
+  return subresource.resource.dimension === 'buffer';
+}

@@ -1,0 +1,25 @@
+import type { Resource } from '../../ops/resource.js';
+import type { Catalog } from '../../runtime/catalog.js';
+
+/** What to call each resource of two runs: the same for a matched pair, and different for all others. */
+export function labelResources(
+  a: Catalog,
+  b: Catalog,
+  matches: ReadonlyMap<Resource, Resource>,
+): Map<Resource, string> {
+  const labels = new Map<Resource, string>();
+  const bearers = new Map<string, number>();
+  for (const id of b.resources.keys()) bearers.set(b.label(id), (bearers.get(b.label(id)) ?? 0) + 1);
+  for (const [id, { resource }] of b.resources) {
+    labels.set(resource, bearers.get(b.label(id)) === 1 ? b.label(id) : `${b.label(id)} (#${id})`);
+  }
+  for (const [id, { resource }] of a.resources) {
+    const name = a.names.get(id);
+    labels.set(resource, name === undefined ? `#${id} of the first trace` : `${name} (#${id} of the first trace)`);
+  }
+  for (const [first, second] of matches) {
+    if (!labels.has(second)) labels.set(second, b.label(second.id));
+    labels.set(first, labels.get(second)!);
+  }
+  return labels;
+}

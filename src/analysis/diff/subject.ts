@@ -1,0 +1,26 @@
+import { Timeline } from '../../replay/timeline.js';
+import type { RuntimeOptions } from '../../runtime/options.js';
+import type { Call } from '../../trace/call.js';
+import { ObjectBook } from './objects.js';
+
+/** Gives a trace's calls from the start, each time that it is asked. */
+export interface CallSource {
+  calls(progress?: (share: number) => void): Iterable<Call>;
+}
+
+/** One side of a comparison. */
+export interface Subject {
+  readonly source: CallSource;
+  readonly options: RuntimeOptions;
+  readonly timeline: Timeline;
+  readonly objects: ObjectBook;
+}
+
+export function loadSubject(
+  source: CallSource,
+  options: RuntimeOptions = {},
+  progress?: (share: number) => void,
+): Subject {
+  const objects = new ObjectBook();
+  return { source, options, objects, timeline: Timeline.of(objects.watch(source.calls(progress)), options) };
+}
