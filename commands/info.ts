@@ -1,10 +1,10 @@
 import { traceArg } from '../src/cli/flags.js';
 import { IndexCommand } from '../src/cli/index-command.js';
-import { infoLines } from '../src/cli/info-text.js';
+import { infoLines } from '../src/cli/print/info.js';
 import type { ResourceSummary, TraceSummary } from '../src/query/summary.js';
 
 export default class Info extends IndexCommand {
-  static override summary = 'Say what a trace holds: its calls, events, frames and resources.';
+  static override summary = 'Say what a trace holds: its calls, events, frames and resources';
   static override examples = ['<%= config.bin %> info game.cctrace', '<%= config.bin %> info game.cctrace --json'];
   static override args = { trace: traceArg };
 

@@ -2,13 +2,13 @@ import { Flags } from '@oclif/core';
 import { indexFlag, resourceFlag, traceArg } from '../src/cli/flags.js';
 import { IndexCommand } from '../src/cli/index-command.js';
 import { printListing } from '../src/cli/listing.js';
-import { eventListing, sqlListing, stateListing } from '../src/cli/query-listings.js';
+import { eventListing, sqlListing, stateListing } from '../src/cli/print/query.js';
 import { EVENT_KINDS } from '../src/runtime/event.js';
 
 const EVENT_FILTERS = ['kind', 'marker', 'frame'];
 
 export default class Query extends IndexCommand {
-  static override summary = 'List the events that pass some filters, the resource states at an event, or rows of SQL.';
+  static override summary = 'List the events that pass some filters, the resource states at an event, or rows of SQL';
   static override description = 'The SQL views are calls, events, resources, accesses and states. See docs/sql.md.';
   static override examples = [
     { description: 'What touched a resource', command: '<%= config.bin %> query game.cctrace --resource ShadowMap' },

@@ -38,9 +38,9 @@ const REPORT_PEAK = `data:text/javascript,${encodeURIComponent(`
   if (isMainThread) process.on('exit', () => console.error('peak', process.resourceUsage().maxRSS));`)}`;
 
 /** Times a clearcut command. With `memory` it also gives the peak resident size in MiB. */
-export function timeClearcut(args, { memory = false, env = {} } = {}) {
+export function timeClearcut(args, { memory = false, env = {}, cwd = undefined } = {}) {
   const node = memory ? ['--import', REPORT_PEAK] : [];
-  const options = { encoding: 'utf8', maxBuffer: 2 ** 30, env: { ...process.env, ...env } } as const;
+  const options = { encoding: 'utf8', maxBuffer: 2 ** 30, cwd, env: { ...process.env, ...env } } as const;
   const result = timed(() => spawnSync(process.execPath, [...node, entryPoint, ...args.map(String)], options));
   return { ...result, peakMiB: Number(/^peak (\d+)$/m.exec(result.stderr)?.[1]) / 1024 };
 }

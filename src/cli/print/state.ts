@@ -1,5 +1,5 @@
-import type { EventState } from '../query/bound-state.js';
-import type { Json, JsonObject } from '../runtime/event.js';
+import type { EventState } from '../../query/bound-state.js';
+import type { Json, JsonObject } from '../../runtime/event.js';
 
 const LINE_WIDTH = 100;
 

@@ -1,6 +1,6 @@
-import { counted } from '../io/text.js';
-import type { ResourceSummary, TraceSummary } from '../query/summary.js';
-import { table } from './table.js';
+import { counted } from '../../io/text.js';
+import type { ResourceSummary, TraceSummary } from '../../query/summary.js';
+import { table } from '../table.js';
 
 const LISTED_RESOURCES = 50;
 

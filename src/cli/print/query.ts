@@ -1,7 +1,7 @@
-import type { FoundEvent } from '../query/events.js';
-import type { SqlResult, SqlValue } from '../query/sql.js';
-import type { SubresourceState } from '../query/states.js';
-import type { Listing } from './listing.js';
+import type { FoundEvent } from '../../query/events.js';
+import type { SqlResult, SqlValue } from '../../query/sql.js';
+import type { SubresourceState } from '../../query/states.js';
+import type { Listing } from '../listing.js';
 
 export function eventListing(items: Iterable<FoundEvent>, withUsage: boolean): Listing<FoundEvent> {
   return {

@@ -1,6 +1,6 @@
 // D3D12 workloads for the benchmarks: --scene overdraw, triangles, draws, clears or streaming.
 //   --offscreen  presents nothing, so that a window system's time is not counted as the driver's
-#include "../samples/common/renderer12.h"
+#include "common/renderer12.h"
 
 #include <map>
 

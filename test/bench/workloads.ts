@@ -1,0 +1,32 @@
+// The programs that the benchmarks run, and their captures.
+import { spawnSync } from 'node:child_process';
+import { existsSync } from 'node:fs';
+import { join } from 'node:path';
+import { findWine, ON_WINDOWS } from '../../src/capture/toolchain.js';
+import { buildSample } from '../samples/samples.js';
+import { scratchFolder } from '../support/cli.js';
+import { timeClearcut, timed } from './measure.js';
+
+const FULL_HD = ['--width', 1920, '--height', 1080];
+const folder = scratchFolder();
+
+/** A scene of test/samples/scenes.cpp. More arguments replace the default size. */
+export const scene = (name, frames, ...more) => ({
+  sample: 'scenes',
+  args: ['--scene', name, '--frames', frames, ...(more.includes('--width') ? [] : FULL_HD), ...more],
+});
+
+export const shadow = (frames, ...more) => ({ sample: 'shadow', args: ['--frames', frames, ...FULL_HD, ...more] });
+
+/** Gives a job that times the program without clearcut. Each program waits for the GPU after every frame. */
+export async function native({ sample, args }) {
+  const [file, ...rest] = [...(ON_WINDOWS ? [] : [findWine()]), await buildSample(sample), ...args.map(String)];
+  return () => timed(() => spawnSync(file, rest, { encoding: 'utf8' }));
+}
+
+/** The path of the program's trace, captured once in a run. */
+export async function captured({ sample, args }) {
+  const trace = join(folder, `${[sample, ...args].join('_')}.cctrace`);
+  if (!existsSync(trace)) timeClearcut(['capture', '-o', trace, '--', await buildSample(sample), ...args]);
+  return trace;
+}
