@@ -56,4 +56,6 @@ export interface ShaderMemory {
   readonly block: I32;
   /** `scratchBytes` for the running thread alone. */
   readonly scratch: I32;
+  /** Compute shaders: the group's shared memory. */
+  readonly shared?: I32;
 }

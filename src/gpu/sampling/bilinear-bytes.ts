@@ -1,0 +1,44 @@
+// The bilinear filter for texels of four 8-bit UNORM channels, in 16-bit integers.
+import { formatInfo } from '../../formats/table.js';
+import { f32x4, i16x8, i32x4, v128, type FunctionBuilder, type V128 } from '../wasm/index.js';
+import { FIXED_ONE } from './addressing.js';
+import type { Footprint } from './footprint.js';
+
+/** The sum of the weights. With its factor of three, one product turns a whole code into the exact code / 255. */
+const TOTAL_WEIGHT = 3 * 2 ** 13;
+
+export const BYTE_FILTER_SCALE = 1 / (255 * TOTAL_WEIGHT);
+
+const LOW_HALVES_OF_FIRST = [0, 9, 2, 11, 4, 13, 6, 15];
+
+export function hasByteChannels(format: number): boolean {
+  const { bytes, channels } = formatInfo(format);
+  return bytes === 4 && channels.every(({ type, bits }) => type === 'unorm' && bits === 8);
+}
+
+/** Gives the bytes at the given bit offsets, as floats that lack the factor BYTE_FILTER_SCALE. */
+export function filterBytes(fn: FunctionBuilder, { taps, fractions }: Footprint, offsets: readonly number[]): V128[] {
+  const [right, below] = fractions.map((fraction) => fn.let(i16x8.mul(fraction, TOTAL_WEIGHT / FIXED_ONE)));
+  const belowRight = fn.let(i16x8.q15mulr_sat_s(right, i32x4.shl(fractions[1], 7)));
+  const belowLeft = fn.let(i32x4.sub(below, belowRight));
+  const weights = [
+    [i32x4.sub(i32x4.sub(TOTAL_WEIGHT, right), belowLeft), i32x4.sub(right, belowRight)],
+    [belowLeft, belowRight],
+  ].map(([left, other]) => fn.let(v128.or(left, i32x4.shl(other, 16))));
+
+  // Each lane of a pair has two channels of the left texel in its low half, and those of the right one above.
+  const pairs = [0, 2].map((row) => {
+    const [left, other] = [taps[row].words[0], taps[row + 1].words[0]];
+    return [
+      fn.let(i16x8.shuffle(left, i32x4.shl(other, 16), LOW_HALVES_OF_FIRST)),
+      fn.let(i16x8.shuffle(i32x4.shr_u(left, 16), other, LOW_HALVES_OF_FIRST)),
+    ];
+  });
+  return offsets.map((offset) => {
+    const [top, bottom] = pairs.map((halves, row) => {
+      const pair = halves[offset >> 4];
+      return i32x4.dot_i16x8_s(offset & 8 ? i16x8.shr_u(pair, 8) : v128.and(pair, 0x00ff00ff), weights[row]);
+    });
+    return fn.let(f32x4.convert_i32x4_s(i32x4.add(top, bottom)));
+  });
+}

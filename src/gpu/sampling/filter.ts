@@ -1,0 +1,135 @@
+import { formatInfo, type Channel } from '../../formats/table.js';
+import { flushDenormals } from '../wasm/denormals.js';
+import { floatToUnorm } from '../wasm/conversions.js';
+import { f32x4, i32x4, v128, type FunctionBuilder, type V128 } from '../wasm/index.js';
+import { clampLanes } from '../wasm/lanes.js';
+import { unpackTexels } from '../wasm/texels.js';
+import { FIXED_ONE } from './addressing.js';
+import { BYTE_FILTER_SCALE, filterBytes, hasByteChannels } from './bilinear-bytes.js';
+import type { Footprint, Lookup, Tap } from './footprint.js';
+import { marksWhere, worstOf } from './marks.js';
+import type { Texels } from './texels.js';
+
+type Comparison = (reference: V128, texel: V128) => V128;
+
+const never = (): V128 => i32x4.const(0);
+const always = (): V128 => i32x4.const(-1);
+
+/** By D3D comparison function, from 1. */
+const comparisons = (by: Record<'lt' | 'eq' | 'le' | 'gt' | 'ne' | 'ge', Comparison>): Comparison[] => [
+  ...[never, by.lt, by.eq, by.le],
+  ...[by.gt, by.ne, by.ge, always],
+];
+const FLOAT_COMPARISONS = comparisons(f32x4);
+const CODE_COMPARISONS = comparisons({ ...i32x4, lt: i32x4.lt_s, le: i32x4.le_s, gt: i32x4.gt_s, ge: i32x4.ge_s });
+
+/** Turns taps into values and blends them, for the channels that a lookup needs. */
+export class Filter {
+  private readonly fn: FunctionBuilder;
+  private readonly channels: Channel[];
+  private readonly reference: V128 | null;
+  /** Values are sums of codes until `finish`. */
+  private readonly inBytes: boolean;
+
+  constructor(
+    private readonly lookup: Lookup,
+    sources: readonly number[],
+    reference: V128 | null,
+    isBilinear: boolean,
+  ) {
+    const { view, sampler, coordinates, face } = lookup;
+    const { channels } = formatInfo(view.traits.format);
+    this.fn = view.fn;
+    this.channels = sources.flatMap((source) => channels.find(({ component }) => component === source) ?? []);
+    this.reference = reference && this.channels.length > 0 ? this.fn.let(this.comparable(reference)) : null;
+    const isPlain = !reference && !face && !sampler.traits.address.slice(0, 2).includes('border');
+    const averages = sampler.traits.reduction === 'average';
+    this.inBytes = isBilinear && isPlain && averages && coordinates.length === 2 && hasByteChannels(view.traits.format);
+  }
+
+  /** The value of each tap. The missing texel at a cube's corner is the mean of the other three. */
+  texelsOf({ taps }: Footprint): Texels[] {
+    const { fn } = this;
+    const texels = taps.map((tap) => ({ components: this.valuesOf(tap), mark: tap.mark }));
+    if (!this.lookup.face || taps.length === 1) return texels;
+    return texels.map(({ components, mark }, n) => {
+      const [a, b, c] = texels.toSpliced(n, 1);
+      const outside = taps[n].outside ?? never();
+      const mean = (i: number): V128 => {
+        const [first, second, third] = [a, b, c].map((texel) => texel.components[i]);
+        return f32x4.add(first, f32x4.div(f32x4.add(f32x4.sub(second, first), f32x4.sub(third, first)), 3));
+      };
+      return {
+        components: components.map((value, i) => fn.let(v128.bitselect(mean(i), value, outside))),
+        mark: worstOf(fn, [mark, marksWhere(outside, worstOf(fn, [a.mark, b.mark, c.mark]))]),
+      };
+    });
+  }
+
+  apply(footprint: Footprint): Texels {
+    const { taps, fractions } = footprint;
+    let texels = this.inBytes ? taps.map(({ mark }): Texels => ({ components: [], mark })) : this.texelsOf(footprint);
+    for (const fraction of fractions) {
+      const weight = this.fn.let(f32x4.mul(f32x4.convert_i32x4_s(fraction), 1 / FIXED_ONE));
+      texels = texels.flatMap((texel, i, all) => (i % 2 ? [] : this.mix(texel, all[i + 1], weight)));
+    }
+    if (!this.inBytes) return texels[0];
+    const offsets = this.channels.map(({ offset }) => offset);
+    return { components: filterBytes(this.fn, footprint, offsets), mark: texels[0].mark };
+  }
+
+  /** `weight` is that of `b`, and is below 1. Where it is 0, nothing of `b` shows. */
+  mix(a: Texels, b: Texels, weight: V128): Texels {
+    const { fn } = this;
+    const counts = f32x4.ne(weight, 0);
+    const { reduction } = this.lookup.sampler.traits;
+    const components = a.components.map((x, i) => {
+      const y = b.components[i];
+      if (reduction !== 'average')
+        return v128.bitselect((reduction === 'min' ? f32x4.pmin : f32x4.pmax)(x, y), x, counts);
+      if (this.reference || this.channels[i].type !== 'float') return f32x4.add(x, f32x4.mul(f32x4.sub(y, x), weight));
+      // Floats may be infinite, or so far apart that their difference loses the smaller.
+      const blend = f32x4.add(f32x4.mul(x, f32x4.sub(1, weight)), f32x4.mul(y, weight));
+      return v128.bitselect(blend, x, v128.and(counts, f32x4.ne(x, y)));
+    });
+    return {
+      components: components.map((value) => fn.let(value)),
+      mark: worstOf(fn, [a.mark, marksWhere(counts, b.mark)]),
+    };
+  }
+
+  finish(value: V128): V128 {
+    return this.inBytes ? f32x4.mul(value, BYTE_FILTER_SCALE) : value;
+  }
+
+  private valuesOf({ words, outside }: Tap): V128[] {
+    const { fn, lookup, reference } = this;
+    const unpacked = reference && this.comparesCodes ? null : unpackTexels(fn, lookup.view.traits.format, words);
+    return this.channels.map((channel) => {
+      const { component, offset, bits } = channel;
+      let value = unpacked?.[component] ?? v128.and(i32x4.shr_u(words[offset >> 5], offset & 31), 2 ** bits - 1);
+      if (reference && unpacked) value = flushDenormals(value);
+      if (outside && !lookup.face) value = v128.bitselect(this.borderOf(channel), value, outside);
+      if (!reference) return fn.let(value);
+      const compare = (unpacked ? FLOAT_COMPARISONS : CODE_COMPARISONS)[lookup.sampler.traits.comparison - 1] ?? never;
+      return fn.let(v128.and(compare(reference, value), f32x4.const(1)));
+    });
+  }
+
+  private get comparesCodes(): boolean {
+    return this.channels[0].type === 'unorm';
+  }
+
+  /** A reference is quantised like the depth that it is compared with. */
+  private comparable(value: V128): V128 {
+    const bound = this.fn.let(value);
+    return this.comparesCodes ? floatToUnorm(this.fn, bound, this.channels[0].bits) : flushDenormals(bound);
+  }
+
+  private borderOf({ component, type }: Channel): V128 {
+    const color = this.lookup.sampler.lanes('border', component);
+    if (this.reference) return this.comparable(color);
+    if (type === 'unorm' || type === 'srgb' || type === 'snorm') return clampLanes(color, type === 'snorm' ? -1 : 0, 1);
+    return type === 'uint' || type === 'sint' ? i32x4.trunc_sat_f32x4_s(color) : color;
+  }
+}

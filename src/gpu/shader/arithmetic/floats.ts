@@ -1,0 +1,68 @@
+import type { FloatArithmetic, FloatTest } from '../../../shader/ir/arithmetic.js';
+import { derivative } from '../../sampling/derivatives.js';
+import { f32x4, i32x4, v128, type FunctionBuilder, type V128 } from '../../wasm/index.js';
+import { clampLanes } from '../../wasm/lanes.js';
+import { asFloat, asFlushedFloat, type Datum } from '../values.js';
+import { exp2, log2, sine } from './transcendental.js';
+
+type Emitter = (fn: FunctionBuilder, args: readonly Datum[]) => V128;
+type Instruction = (...args: V128[]) => V128;
+type Routine = (fn: FunctionBuilder, x: V128) => V128;
+
+const BELOW_ONE = 1 - 2 ** -24;
+
+const tolerant =
+  (instruction: Instruction): Emitter =>
+  (_, args) =>
+    instruction(...args.map(asFloat));
+
+const sensitive =
+  (instruction: Instruction): Emitter =>
+  (_, args) =>
+    instruction(...args.map(asFlushedFloat));
+
+const routine =
+  (body: Routine, read = asFloat): Emitter =>
+  (fn, [x]) =>
+    body(fn, fn.let(read(x)));
+
+/** Given one NaN, it gives the other operand. `pick` keeps its first operand unless the second compares better. */
+const extreme =
+  (pick: Instruction): Emitter =>
+  (fn, args) => {
+    const [a, b] = args.map((arg) => fn.let(asFloat(arg)));
+    if (args[1].kind === 'clean') return pick(b, a);
+    return args[0].kind === 'clean' ? pick(a, b) : v128.bitselect(pick(a, b), b, f32x4.eq(a, a));
+  };
+
+export const FLOAT_EMITTERS: Record<Exclude<FloatArithmetic, 'itof' | 'utof'>, Emitter> = {
+  fadd: tolerant(f32x4.add),
+  fmul: tolerant(f32x4.mul),
+  fdiv: sensitive(f32x4.div),
+  fmin: extreme(f32x4.pmin),
+  fmax: extreme(f32x4.pmax),
+  saturate: tolerant((x) => clampLanes(x, 0, 1)),
+  sqrt: sensitive(f32x4.sqrt),
+  exp2: routine(exp2),
+  log2: routine(log2, asFlushedFloat),
+  sin: routine((fn, x) => sine(fn, x, 0)),
+  cos: routine((fn, x) => sine(fn, x, 1)),
+  ceil: sensitive(f32x4.ceil),
+  floor: sensitive(f32x4.floor),
+  trunc: tolerant(f32x4.trunc),
+  nearest: tolerant(f32x4.nearest),
+  fraction: routine((_, x) => f32x4.pmin(f32x4.sub(x, f32x4.floor(x)), BELOW_ONE), asFlushedFloat),
+  'ddx-coarse': routine((_, x) => derivative(x, 'x')),
+  'ddy-coarse': routine((_, x) => derivative(x, 'y')),
+  'ddx-fine': routine((_, x) => derivative(x, 'x', 'fine')),
+  'ddy-fine': routine((_, x) => derivative(x, 'y', 'fine')),
+};
+
+export const TEST_EMITTERS: Record<Exclude<FloatTest, 'f32tof16'>, Emitter> = {
+  feq: sensitive(f32x4.eq),
+  fne: sensitive(f32x4.ne),
+  flt: sensitive(f32x4.lt),
+  fge: sensitive(f32x4.ge),
+  ftoi: (_, [x]) => i32x4.trunc_sat_f32x4_s(x.value),
+  ftou: (_, [x]) => i32x4.trunc_sat_f32x4_u(x.value),
+};

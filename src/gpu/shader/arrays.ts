@@ -1,0 +1,63 @@
+// Indexable temps and the immediate constant buffer. Out of range, a read gives 0 and a write does nothing.
+import type { StatementOf } from '../../shader/ir/program.js';
+import { i32, i32x4, memory, v128, type V128 } from '../wasm/index.js';
+import { loadElements, storeElements } from '../wasm/lanes.js';
+import type { Invocation } from './invocation.js';
+import { VECTOR_BYTES } from './scratch.js';
+import { constantDatum, type Datum } from './values.js';
+
+const LANE_OFFSETS = i32x4.of(0, 4, 8, 12);
+const MAX_UNROLLED_BYTES = 1024;
+
+/** So that what an invocation reads before writing does not depend on which ran before it on the same thread. */
+export function clearArrays({ fn, scratch: { arraysStart, bytes }, memory: { scratch } }: Invocation): void {
+  if (bytes - arraysStart > MAX_UNROLLED_BYTES)
+    return fn.emit(memory.fill(i32.add(scratch, arraysStart), 0, bytes - arraysStart));
+  for (let at = arraysStart; at < bytes; at += VECTOR_BYTES) fn.emit(v128.store(scratch, 0, at));
+}
+
+export function accessArray(run: Invocation, statement: StatementOf<'load-array' | 'store-array'>): Datum[] {
+  const { fn } = run;
+  const { scratch } = run.memory;
+  const [index, stored] = run.argsOf(statement);
+  const start = run.scratch.arrays.get(statement.array);
+  const length = run.plan.program.arrays[statement.array];
+  if (start === undefined || (index.constant ?? 0) >= length) return [constantDatum(0)];
+  const starts = run.variant.tracking ? [start, start + VECTOR_BYTES * length] : [start];
+
+  let load: (offset: number) => V128;
+  let store: (offset: number, value: V128) => void;
+  if (index.constant === undefined) {
+    const valid = fn.let(i32x4.lt_u(run.bits(index), length));
+    const addresses = fn.let(
+      i32x4.add(i32x4.add(i32x4.splat(scratch), LANE_OFFSETS), v128.and(i32x4.shl(run.bits(index), 4), valid)),
+    );
+    load = (offset) => v128.and(loadElements(fn, 4, addresses, offset)[0], valid);
+    store = (offset, value) => storeElements(fn, 4, i32x4.add(addresses, offset), [value], v128.and(run.active, valid));
+  } else {
+    const element = VECTOR_BYTES * index.constant;
+    load = (offset) => v128.load(scratch, offset + element);
+    store = (offset, value) =>
+      fn.emit(v128.store(scratch, v128.bitselect(value, load(offset), run.active), offset + element));
+  }
+  if (statement.op === 'load-array') {
+    const [value, mark = null] = starts.map((offset) => fn.let(load(offset)));
+    return [{ value, mark: run.worstOf([index], mark), kind: 'raw' }];
+  }
+  run.addDoubt(index.mark);
+  starts.forEach((offset, i) => store(offset, i === 0 ? run.bits(stored) : (stored.mark ?? i32x4.const(0))));
+  return [];
+}
+
+export function loadTableRow(run: Invocation, index: Datum): Datum[] {
+  const { fn, plan } = run;
+  const { table } = plan.program;
+  const rows = Math.floor(table.length / 4);
+  if (index.constant !== undefined || rows === 0) {
+    return [0, 1, 2, 3].map((i) => constantDatum(table[4 * (index.constant ?? 0) + i] ?? 0));
+  }
+  const address = fn.module.constants.address(`table of ${plan.shader.hash}`, () => table);
+  const row = run.bits(index);
+  const words = loadElements(fn, 16, v128.and(i32x4.add(i32x4.shl(row, 4), address), i32x4.lt_u(row, rows)));
+  return words.map((value) => ({ value, mark: index.mark, kind: 'raw' }));
+}

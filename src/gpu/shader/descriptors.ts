@@ -1,0 +1,173 @@
+// Maps what a descriptor names, and describes it to compiled code.
+import { decodedFormat } from '../../formats/bc/decode.js';
+import { viewedPlane } from '../../formats/planes.js';
+import { Format, formatInfo } from '../../formats/table.js';
+import { IDENTITY_SWIZZLE } from '../../ops/bindings.js';
+import type { BufferView, Constants, Descriptor, Sampler, TextureView } from '../../ops/bindings.js';
+import { bufferRegion } from '../../ops/geometry.js';
+import type { ResourceShape } from '../../shader/interface.js';
+import { bitsOfFloat } from '../../shader/ir/arithmetic.js';
+import { SHAPES } from '../../shader/shapes.js';
+import type { Mapping } from '../memory/mapping.js';
+import type { Memory } from '../memory/memory.js';
+import { DEFAULT_SAMPLER, samplerRecord, samplerTraits, type SamplerTraits } from '../sampling/sampler.js';
+import { markBiasOf, VIEW_WORDS, ViewField, type ViewTraits } from '../sampling/view.js';
+import { UnsupportedError } from '../unsupported.js';
+import type { Slot } from './plan.js';
+
+/** Null where nothing usable is bound. */
+export type Traits = ViewTraits | SamplerTraits | null;
+
+export interface Described {
+  readonly traits: Traits;
+  /** Names the traits. */
+  readonly key: string;
+  readonly record: readonly number[];
+  /** The shader may read a mark through it. */
+  readonly marked: boolean;
+  /** Root constants end the record, and its address must be added to the address of its level. */
+  readonly inline?: boolean;
+}
+
+export const NOTHING: Described = { traits: null, key: '-', record: [0], marked: false };
+
+/** A level that the view's minimum LOD rules out: one texel, in the page of zeros. */
+const ABSENT_LEVEL = [0, 1, 1, 0, 1, 0, 0, 0];
+const CUBE_FACES = 6;
+const ROW_BYTES = 16;
+
+const samplers = new WeakMap<Sampler, Described>();
+
+function describeSampler(sampler: Sampler): Described {
+  let described = samplers.get(sampler);
+  if (!described) {
+    const traits = samplerTraits(sampler);
+    described = { traits, key: Object.values(traits).join(), record: samplerRecord(sampler), marked: false };
+    samplers.set(sampler, described);
+  }
+  return described;
+}
+
+function viewOf(slot: Slot, traits: ViewTraits, record: readonly number[]): Described {
+  const key = `${traits.format},${traits.component},${traits.swizzle},${+traits.mipped}${+traits.marked}`;
+  return { traits, key, record, marked: (traits.marked && slot.read) || record[ViewField.counterMark] !== 0 };
+}
+
+function header(slices: number, mips: number, samples: number): number[] {
+  const words = Array<number>(VIEW_WORDS).fill(0);
+  words[ViewField.slices] = slices;
+  words[ViewField.mips] = mips;
+  words[ViewField.samples] = samples;
+  return words;
+}
+
+function checkReadable(format: number): void {
+  const { kind, numeric, bytes, name } = formatInfo(format);
+  if (kind === 'opaque' || kind === 'video' || numeric === 'typeless' || bytes === 0) {
+    throw new UnsupportedError(`a shader's view of the format ${name}`);
+  }
+}
+
+function describeTexture(
+  memory: Memory,
+  slot: Slot,
+  shape: ResourceShape,
+  view: TextureView,
+  tracking: boolean,
+): Described {
+  const plane = viewedPlane(view.format, view.resource.format);
+  const format = decodedFormat(plane.format);
+  checkReadable(format);
+  const mapping: Mapping =
+    format === plane.format
+      ? memory.map(view, slot.written ? 'write' : 'read', tracking && slot.written)
+      : memory.mapDecoded(view);
+  const { elementBytes, mips, slicePitch } = mapping;
+  if (elementBytes !== formatInfo(format).bytes)
+    throw new UnsupportedError('a view whose texels differ in size from its resource');
+
+  const lastMip = view.mipCount - 1;
+  const minLod = Math.max(view.minLod - view.mip, 0) || 0;
+  const record = header(view.sliceCount, view.mipCount, view.resource.samples);
+  const markBias = mapping.marks && markBiasOf(mapping.address, mapping.marks, elementBytes);
+  for (let mip = 0; mip <= lastMip; mip++) {
+    const { offset, width, height, layers, rowPitch, layerPitch } = mips[view.mip + mip];
+    const [front, back] = view.box ? [view.box.front, view.box.back] : [0, layers];
+    const address = mapping.address + (view.slice * slicePitch + offset + front * layerPitch) * elementBytes;
+    if (mip === 0) record.splice(ViewField.width, 3, ...[width, height, back - front].map(bitsOfFloat));
+    if (mip + 1 <= minLod || minLod > lastMip) record.push(...ABSENT_LEVEL);
+    else
+      record.push(
+        address,
+        width,
+        height,
+        rowPitch * elementBytes,
+        back - front,
+        layerPitch * elementBytes,
+        slicePitch * elementBytes,
+        markBias,
+      );
+  }
+  record[ViewField.minLod] = bitsOfFloat(minLod);
+  record[ViewField.lastMip] = bitsOfFloat(lastMip);
+  const traits = { shape, format, component: plane.component, swizzle: view.swizzle, mipped: lastMip > 0 };
+  return viewOf(slot, { ...traits, marked: mapping.marks !== 0 }, record);
+}
+
+function bufferTraits(shape: ResourceShape, format: number, swizzle: number, marked: boolean): ViewTraits {
+  return { shape, format, component: 0, swizzle, mipped: false, marked };
+}
+
+function bufferRecord(address: number, bytes: number, elements: number, markBias: number): number[] {
+  const record = header(1, 1, 1);
+  record[ViewField.bytes] = bytes;
+  record.push(address, elements, 1, 0, 1, 0, 0, markBias);
+  return record;
+}
+
+function describeBuffer(
+  memory: Memory,
+  slot: Slot,
+  shape: ResourceShape,
+  view: BufferView,
+  tracking: boolean,
+): Described {
+  const isTyped = shape === 'buffer' && view.format !== 0;
+  const format = isTyped ? view.format : Format.R32_UINT;
+  checkReadable(format);
+  const elementBytes = shape === 'buffer' ? formatInfo(format).bytes : slot.declared.stride || 1;
+  const { address, marks } =
+    view.size > 0
+      ? memory.map(bufferRegion(view), slot.written ? 'write' : 'read', tracking && slot.written)
+      : { address: 0, marks: 0 };
+  const markBias = marks && markBiasOf(address, marks, 1);
+  const record = bufferRecord(address + view.offset, view.size, Math.floor(view.size / elementBytes), markBias);
+  if (slot.counted && view.counter) {
+    const region = bufferRegion(view.counter);
+    record[ViewField.counterMark] = Math.max(0, ...(memory.read(region, region.box ?? undefined).marks ?? []));
+    record[ViewField.counter] = memory.map(region, 'write').address + view.counter.offset;
+  }
+  return viewOf(slot, bufferTraits(shape, format, isTyped ? view.swizzle : IDENTITY_SWIZZLE, marks !== 0), record);
+}
+
+function describeConstants(slot: Slot, { words }: Constants): Described {
+  const bytes = Math.ceil(words.byteLength / ROW_BYTES) * ROW_BYTES;
+  const record = bufferRecord(0, bytes, bytes, 0);
+  record[VIEW_WORDS] = 4 * record.length;
+  for (let i = 0; i < bytes / 4; i++) record.push(words[i] ?? 0);
+  return { ...viewOf(slot, bufferTraits('raw', Format.R32_UINT, IDENTITY_SWIZZLE, false), record), inline: true };
+}
+
+/** A descriptor of the wrong kind for its slot counts as none. With `tracking`, what is written gets marks. */
+export function describe(memory: Memory, slot: Slot, descriptor: Descriptor, tracking: boolean): Described {
+  const { kind } = slot.declared;
+  if (kind === 'sampler') return describeSampler(descriptor?.kind === 'sampler' ? descriptor : DEFAULT_SAMPLER);
+  const shape = slot.declared.shape ?? 'raw';
+  const { buffer, cube } = SHAPES[shape];
+  if (descriptor?.kind === 'constants' && kind === 'cbv') return describeConstants(slot, descriptor);
+  if (descriptor?.kind === 'buffer' && buffer) return describeBuffer(memory, slot, shape, descriptor, tracking);
+  if (descriptor?.kind !== 'texture' || buffer) return NOTHING;
+  const { width, height } = descriptor.resource;
+  if (cube && (descriptor.sliceCount < CUBE_FACES || width !== height)) return NOTHING;
+  return describeTexture(memory, slot, shape, descriptor, tracking);
+}

@@ -1,0 +1,100 @@
+import { FLOAT_ARITHMETIC } from '../../shader/ir/arithmetic.js';
+import type { Statement, Value } from '../../shader/ir/program.js';
+import { marksWhere, worstOf, type Marks } from '../sampling/marks.js';
+import { i32x4, v128, type FunctionBuilder, type Local, type V128 } from '../wasm/index.js';
+import type { Variant } from './bind.js';
+import type { ShaderHost, ShaderMemory } from './host.js';
+import type { Plan } from './plan.js';
+import { scratchLayout, type ScratchLayout } from './scratch.js';
+import { asBits, isCleanFloat, type Datum } from './values.js';
+
+export interface Variable {
+  readonly value: Local<'v128'>;
+  readonly mark: Local<'v128'> | null;
+  /** A variable that only ever holds results of float arithmetic need not clean them. */
+  readonly kind: 'raw' | 'loose';
+}
+
+const ZERO = i32x4.const(0);
+const GIVES_FLOAT = new Set<string>(FLOAT_ARITHMETIC);
+
+function givesFloat(producer: Statement | undefined): boolean {
+  if (producer?.op === 'constant') return isCleanFloat(producer.bits);
+  return producer?.op === 'arithmetic' && GIVES_FLOAT.has(producer.name);
+}
+
+/** The state of four invocations, while their code is being emitted. */
+export class Invocation {
+  /** The lanes that execute the current statement, helpers included. */
+  readonly active: Local<'v128'>;
+  /** The lanes that are neither helpers nor discarded. */
+  readonly real: Local<'v128'>;
+  /** Once a lane has branched or stored by a marked value, all that it does carries that mark. */
+  readonly doubt: Local<'v128'> | null;
+  readonly variables = new Map<number, Variable>();
+  readonly scratch: ScratchLayout;
+
+  constructor(
+    readonly fn: FunctionBuilder,
+    readonly variant: Variant,
+    readonly plan: Plan,
+    readonly memory: ShaderMemory,
+    readonly host: ShaderHost,
+    private readonly values: Map<Value, Datum>,
+  ) {
+    this.real = fn.let(host.mask);
+    this.active = fn.let(plan.needsHelpers ? i32x4.const(-1) : this.real);
+    this.doubt = variant.tracking ? fn.let(host.mark ?? ZERO) : null;
+    this.scratch = scratchLayout(plan, variant.tracking);
+    for (const statement of plan.statements) {
+      if (statement.op !== 'get' && statement.op !== 'set') continue;
+      const variable = this.variables.get(statement.variable) ?? {
+        value: fn.let(ZERO),
+        mark: variant.tracking ? fn.let(ZERO) : null,
+        kind: 'loose',
+      };
+      const isRaw = statement.op === 'set' && !givesFloat(plan.producers.get(statement.args[0]));
+      this.variables.set(statement.variable, isRaw ? { ...variable, kind: 'raw' } : variable);
+    }
+  }
+
+  /** The lanes whose writes count. */
+  get effective(): V128 {
+    return v128.and(this.active, this.real);
+  }
+
+  argsOf({ args }: Statement): Datum[] {
+    return args.map((value) => this.values.get(value) as Datum);
+  }
+
+  define({ results }: Statement, data: readonly Datum[]): void {
+    results.forEach((value, i) => this.values.set(value, data[i]));
+  }
+
+  /** The exact bits, as a local or a constant. */
+  bits(datum: Datum): V128 {
+    return datum.kind === 'loose' ? this.fn.let(asBits(this.fn, datum)) : datum.value;
+  }
+
+  worstOf(data: readonly Datum[], ...more: Marks[]): Marks {
+    return worstOf(this.fn, [...data.map(({ mark }) => mark), ...more]);
+  }
+
+  addDoubt(marks: Marks): void {
+    const doubted = marksWhere(this.active, marks);
+    if (this.doubt && doubted) this.fn.set(this.doubt, i32x4.max_u(this.doubt, doubted));
+  }
+
+  variable(number: number): Variable {
+    return this.variables.get(number) as Variable;
+  }
+
+  /** Where all lanes that still matter are active, `masked` can be false. */
+  assign(number: number, datum: Datum, masked: boolean): void {
+    const { value, mark, kind } = this.variable(number);
+    const store = (local: Local<'v128'>, next: V128): void =>
+      this.fn.set(local, masked ? v128.bitselect(next, local, this.active) : next);
+    store(value, kind === 'raw' ? this.bits(datum) : datum.value);
+    if (mark) store(mark, datum.mark ?? ZERO);
+  }
+}

@@ -1,0 +1,45 @@
+// Flushing denormals and fixing NaN payloads after every operation would triple the cost of arithmetic. So each value
+// knows what it may hold, and is cleaned only on the way into an operation that could tell.
+import { flushDenormal } from '../../shader/ir/arithmetic.js';
+import { flushDenormals } from '../wasm/denormals.js';
+import { i32x4, type FunctionBuilder, type V128 } from '../wasm/index.js';
+import { canonicalNans } from '../wasm/lanes.js';
+import type { Lanes } from './host.js';
+
+/**
+ * 'raw' bits must be kept, and may be a denormal. A 'loose' float is the result of arithmetic: it may be a denormal
+ * that stands for zero, or a NaN whose payload depends on the machine. A 'clean' value is neither.
+ */
+export type Kind = 'raw' | 'loose' | 'clean';
+
+export interface Datum extends Lanes {
+  readonly kind: Kind;
+  readonly constant?: number;
+  /** Of a raw value, where it can be had more cheaply than by computing it. */
+  readonly flushed?: V128;
+}
+
+const EXPONENT = 0x7f800000;
+
+export function isCleanFloat(bits: number): boolean {
+  return flushDenormal(bits) === bits && (bits & 0x7fffffff) <= EXPONENT;
+}
+
+export function constantDatum(bits: number): Datum {
+  const kind = isCleanFloat(bits) ? 'clean' : 'raw';
+  return { value: i32x4.const(bits), mark: null, kind, constant: bits, flushed: i32x4.const(flushDenormal(bits)) };
+}
+
+/** For arithmetic, where a loose denormal is as good as zero. */
+export function asFloat({ kind, value, flushed }: Datum): V128 {
+  return kind === 'raw' ? (flushed ?? flushDenormals(value)) : value;
+}
+
+/** For operations in which a denormal and zero give far different results. */
+export function asFlushedFloat(datum: Datum): V128 {
+  return datum.kind === 'loose' ? flushDenormals(datum.value) : asFloat(datum);
+}
+
+export function asBits(fn: FunctionBuilder, { kind, value }: Datum): V128 {
+  return kind === 'loose' ? canonicalNans(fn, flushDenormals(value)) : value;
+}

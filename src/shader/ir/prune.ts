@@ -1,0 +1,68 @@
+// The backward pass: drops statements whose results and assignments nothing reads.
+import { flatten, hasEffect, type Block, type Statement, type Value } from './program.js';
+
+/** A bit for each variable whose present value may be read later. */
+type Live = bigint;
+
+const bitOf = (variable: number): Live => 1n << BigInt(variable);
+
+function variablesOf(live: Live): number[] {
+  return [...live.toString(2)].reverse().flatMap((digit, variable) => (digit === '1' ? [variable] : []));
+}
+
+class Pruning {
+  private readonly used = new Set<Value>();
+  private readonly liveAfter = new Map<number, Live>();
+  private live: Live = 0n;
+
+  block(block: Block): Block {
+    const kept: Statement[] = [];
+    for (const original of block.toReversed()) {
+      const statement = this.statement(original);
+      if (!statement) continue;
+      for (const value of statement.args) this.used.add(value);
+      kept.push(statement);
+    }
+    return kept.reverse();
+  }
+
+  private statement(statement: Statement): Statement | null {
+    const after = this.live;
+    switch (statement.op) {
+      case 'get':
+        if (!this.used.has(statement.results[0])) return null;
+        this.live |= bitOf(statement.variable);
+        return statement;
+      case 'set':
+        this.live &= ~bitOf(statement.variable);
+        return this.live === after ? null : statement;
+      case 'exit':
+        this.live = this.liveAfter.get(statement.label) ?? 0n;
+        return statement;
+      case 'barrier':
+        return { ...statement, live: variablesOf(after) };
+      case 'if': {
+        const otherwise = this.block(statement.bodies[1]);
+        const beforeOtherwise = this.live;
+        this.live = after;
+        const then = this.block(statement.bodies[0]);
+        this.live |= beforeOtherwise;
+        return then.length + otherwise.length > 0 ? { ...statement, bodies: [then, otherwise] } : null;
+      }
+      case 'block':
+      case 'loop':
+        this.liveAfter.set(statement.label, after);
+        // The next pass of a loop may read whatever the loop reads anywhere.
+        for (const inner of statement.op === 'loop' ? flatten(statement.bodies[0]) : []) {
+          if (inner.op === 'get') this.live |= bitOf(inner.variable);
+        }
+        return { ...statement, bodies: [this.block(statement.bodies[0])] };
+      default:
+        return hasEffect(statement) || statement.results.some((value) => this.used.has(value)) ? statement : null;
+    }
+  }
+}
+
+export function prune(body: Block): Block {
+  return new Pruning().block(body);
+}
