@@ -16,6 +16,7 @@ interface Gap {
 export class Arena {
   readonly memory = new WebAssembly.Memory({ initial: GROWTH_PAGES, maximum: MAX_PAGES, shared: true });
   // An allocation may replace these with longer views. Older ones stay valid, for the length that they have.
+  buffer!: ArrayBufferLike;
   u8!: Buffer;
   u32!: Uint32Array;
   f32!: Float32Array;
@@ -69,6 +70,7 @@ export class Arena {
   }
 
   private makeViews(): void {
+    this.buffer = this.memory.buffer;
     this.u8 = Buffer.from(this.memory.buffer);
     this.u32 = new Uint32Array(this.memory.buffer);
     this.f32 = new Float32Array(this.memory.buffer);

@@ -13,6 +13,12 @@ import { TileStore, type TilePlace } from './tile-store.js';
 /** Beyond this, planes that the running op does not use leave the arena. */
 const RESIDENT_BYTES = 1.5 * 2 ** 30;
 
+/**
+ * Work that was put off runs in order pixel by pixel, so a 'write' may follow another with no wait, and so may a
+ * 'test', which reads only the pixel that it draws. A 'read' goes anywhere, so it conflicts with a 'write'.
+ */
+export type MapAccess = 'read' | 'test' | 'write';
+
 /** The span of a plane's elements that compiled code may still be using. */
 class Span {
   start = Infinity;
@@ -30,7 +36,11 @@ class Span {
 
 class Plane {
   mapped = new Span();
+  mappedForReading = new Span();
   mappedForWriting = new Span();
+  /** Draw after draw asks for the same. */
+  recent: { start: number; end: number; base: number; access: MapAccess; withMarks: boolean; mapping: Mapping } | null =
+    null;
   /** The last op that used it. */
   lastOp = 0;
   /** By view format: a decompressed copy, and which of its subresources are up to date. */
@@ -67,41 +77,43 @@ export class Memory {
   }
 
   /** `withMarks` asks for marks even where all is defined, as code that may write some must. */
-  map(region: Region, access: 'read' | 'write', withMarks: boolean = false): Mapping {
+  map(region: Region, access: MapAccess, withMarks: boolean = false): Mapping {
     const backing = backingRegion(region);
     const plane = this.planeOf(backing);
-    const { store } = plane;
-    const write = access === 'write';
     const [start, end] = plane.bounds(backing);
-    this.makeResident(plane);
-    let marked = withMarks;
-    if (withMarks) store.allocateMarks();
-    if (!store.isReady(write) || (write && withMarks)) {
-      const places = this.placesOf(plane, backing);
-      for (const place of places) {
-        store.load(place, write);
-        marked ||= store.hasMarks(
-          place,
-          !plane.mappedForWriting.overlaps(place.planeStart, place.planeStart + place.count),
-        );
-      }
-      if (write && marked) for (const place of places) store.expectMarks(place);
+    const base = region.resource.placement?.offset ?? 0;
+    const { recent, store } = plane;
+    if (
+      recent?.start === start &&
+      recent.end === end &&
+      recent.base === base &&
+      recent.access === access &&
+      recent.withMarks === withMarks
+    ) {
+      plane.lastOp = this.op;
+      return recent.mapping;
     }
+    const write = access === 'write';
+    if (access !== 'test' && (write ? plane.mappedForReading : plane.mappedForWriting).overlaps(start, end))
+      this.onConflict();
+    const marked = this.load(plane, backing, write, withMarks);
     this.mapped.add(plane);
     plane.mapped.add(start, end);
+    if (access === 'read') plane.mappedForReading.add(start, end);
     if (write) {
       plane.mappedForWriting.add(start, end);
       outdateTwins(plane);
     }
-    const base = region.resource.placement?.offset ?? 0;
     const { elementBytes, slicePitch, mips } = store.layout;
-    return {
+    const mapping = {
       address: store.address + base,
       marks: marked ? store.marksAddress + base * 4 : 0,
       elementBytes,
       slicePitch,
       mips,
     };
+    plane.recent = { start, end, base, access, withMarks, mapping };
+    return mapping;
   }
 
   /** A block-compressed view for reading, as texels of `decodedFormat(view.format)`. */
@@ -125,8 +137,10 @@ export class Memory {
 
   unmapAll(): void {
     for (const plane of this.mapped) {
+      plane.recent = null;
       if (plane.lastOp === this.op && this.op > 0) continue;
       plane.mapped = new Span();
+      plane.mappedForReading = new Span();
       plane.mappedForWriting = new Span();
       this.mapped.delete(plane);
     }
@@ -195,6 +209,22 @@ export class Memory {
       plane.lastOp = this.op;
     }
     return subresourcesOf(region).map(({ slice, mip }) => new Surface(plane.store, slice, mip));
+  }
+
+  /** Makes the arena's copy of a region current, and tells whether it comes with marks. */
+  private load(plane: Plane, region: Region, write: boolean, withMarks: boolean): boolean {
+    const { store, mappedForWriting } = plane;
+    this.makeResident(plane);
+    if (withMarks) store.allocateMarks();
+    if (store.isReady(write) && !(write && withMarks)) return withMarks;
+    let marked = withMarks;
+    const places = this.placesOf(plane, region);
+    for (const place of places) {
+      store.load(place, write);
+      marked ||= store.hasMarks(place, !mappedForWriting.overlaps(place.planeStart, place.planeStart + place.count));
+    }
+    if (write && marked) for (const place of places) store.expectMarks(place);
+    return marked;
   }
 
   private placesOf({ store }: Plane, region: Region): TilePlace[] {

@@ -1,7 +1,77 @@
+import { DEFINED, type Mark } from '../../ops/mark.js';
 import type { DrawOp } from '../../ops/op.js';
 import type { Gpu } from '../gpu.js';
 import { UnsupportedError } from '../unsupported.js';
+import { CounterWords } from './counters.js';
+import { prepareDraw, type PreparedDraw } from './prepare.js';
+import { Scheduler } from './scheduler.js';
+import { StreamOutput } from './stream-output.js';
+import { submitDraw, type Results } from './submit.js';
+import { taintDraw } from './taint.js';
 
-export function draw(_gpu: Gpu, _op: DrawOp): void {
-  throw new UnsupportedError('draw');
+/** The worst marks that had an effect on a draw, by the way they came in. */
+export interface Consumed {
+  readonly depth: Mark;
+  readonly stencil: Mark;
+  readonly blend: Mark;
+  /** Through indices, vertices or any shader's resources. */
+  readonly shader: Mark;
+}
+
+/** Beyond this, a draw would seem to hang. */
+export const MAX_VERTICES = 2 ** 30;
+
+export function isEmptyDraw({ count, instanceCount }: DrawOp): boolean {
+  if (count * instanceCount > MAX_VERTICES) throw new UnsupportedError(`a draw of more than ${MAX_VERTICES} vertices`);
+  return count * instanceCount === 0;
+}
+
+function hasMarks({ stages, attachments }: PreparedDraw): boolean {
+  return stages.some((stage) => stage?.variant.tracking) || attachments.some(({ mapping }) => mapping.marks !== 0);
+}
+
+function report(results: Results, taint: Mark, onConsumed?: (consumed: Consumed) => void): void {
+  const { consumedDepth: depth, consumedStencil: stencil, consumedBlend: blend } = results;
+  const consumed = { depth, stencil, blend, shader: Math.max(results.consumedShader, taint) };
+  if (Math.max(...Object.values(consumed)) !== DEFINED) onConsumed?.(consumed);
+}
+
+/**
+ * Executes a draw, or puts it off until something needs its results. `onConsumed` is called if marks had an effect on
+ * it, at the latest by the next flush.
+ */
+export function draw(gpu: Gpu, op: DrawOp, onConsumed?: (consumed: Consumed) => void): void {
+  if (isEmptyDraw(op)) return;
+  const { memory } = gpu;
+  const { state } = op;
+  const prepared = prepareDraw(gpu, op, null);
+  const { stages, indices } = prepared;
+  const isMarked = hasMarks(prepared);
+  const inOrder = state.streamOutput !== null || stages.some((stage) => stage?.variant.ordered);
+  // Only running the draw tells whether a mark reaches a position, and later draws must know.
+  const waits = inOrder || indices.mark !== DEFINED || (stages[1] ?? stages[0])?.variant.tracking;
+  if (!waits && state.counters.length === 0 && !(isMarked && onConsumed)) return submitDraw(gpu, prepared, {});
+
+  if (inOrder) gpu.unit(Scheduler).flush();
+  const streamOutput = state.streamOutput && new StreamOutput(memory, prepared, state.streamOutput);
+  const counters = state.counters.map(({ range }) => new CounterWords(memory, range, isMarked));
+  let taint = Math.max(indices.mark, streamOutput?.mark ?? DEFINED);
+  submitDraw(gpu, prepared, {
+    afterChunk: inOrder ? (chunk) => streamOutput?.appendChunk(chunk) : undefined,
+    onDone(results) {
+      taint = Math.max(taint, results.taint);
+      streamOutput?.finish();
+      state.counters.forEach((counter, i) => {
+        if (counter.kind === 'occlusion') counters[i].add([results.samplesPassed], results.doubt);
+        else if (streamOutput)
+          counters[i].add([streamOutput.written[counter.stream], streamOutput.needed[counter.stream]]);
+      });
+      report(results, taint, onConsumed);
+    },
+  });
+  if (!waits) return;
+  // Nothing that this op mapped is needed any more.
+  memory.beginOp();
+  gpu.flush();
+  if (taint !== DEFINED) taintDraw(memory, prepared, taint);
 }

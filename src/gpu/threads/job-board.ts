@@ -9,10 +9,19 @@ const KERNEL = 4;
 const ARGUMENT = 5;
 const KERNEL_COUNT = 6;
 const FAILED = 7;
-const WORDS = 8;
+const FIRST_PHASE = 8;
+const WORDS = 9;
 
 /** Jobs tend to follow one another closely, and waking a thread takes longer than this many polls. */
 const SPINS = 2000;
+
+export interface Job {
+  readonly kernel: number;
+  readonly argument: number;
+  readonly items: number;
+  /** The other items begin only when this many first ones are done. */
+  readonly firstPhase: number;
+}
 
 /** The shared words through which threads claim the items of one job at a time. */
 export class JobBoard {
@@ -23,13 +32,13 @@ export class JobBoard {
   }
 
   /** The previous job must be over. `kernelCount` is how many kernels a thread needs to take part. */
-  post(kernel: number, argument: number, items: number, kernelCount: number): void {
+  post({ kernel, argument, items, firstPhase }: Job, kernelCount: number): void {
     const { words } = this;
     words[FIRST_TICKET] = words[END_TICKET];
     words[KERNEL] = kernel;
     words[ARGUMENT] = argument;
     words[KERNEL_COUNT] = kernelCount;
-    words[FAILED] = 0;
+    words[FIRST_PHASE] = firstPhase;
     Atomics.add(words, END_TICKET, items);
     Atomics.notify(words, END_TICKET);
   }
@@ -41,31 +50,38 @@ export class JobBoard {
       const ticket = Atomics.load(words, NEXT_TICKET);
       if (ticket === Atomics.load(words, END_TICKET)) return;
       if (Atomics.compareExchange(words, NEXT_TICKET, ticket, ticket + 1) !== ticket) continue;
-      const end = Atomics.load(words, END_TICKET);
+      const [first, end, firstPhase] = [words[FIRST_TICKET], words[END_TICKET], words[FIRST_PHASE]];
+      const item = (ticket - first) | 0;
+      // Tickets go in order, so every item that this waits for is already running.
+      if (item >= firstPhase) this.awaitTicket(first + firstPhase);
       try {
-        kernels(words[KERNEL_COUNT])[words[KERNEL]](words[ARGUMENT], (ticket - words[FIRST_TICKET]) | 0, thread);
+        if (Atomics.load(words, FAILED) === 0)
+          kernels(words[KERNEL_COUNT])[words[KERNEL]](words[ARGUMENT], item, thread);
       } catch (error) {
         onError(error);
         Atomics.store(words, FAILED, 1);
       }
-      if (((Atomics.add(words, FINISHED, 1) + 1) | 0) === end) Atomics.notify(words, FINISHED);
+      const finished = (Atomics.add(words, FINISHED, 1) + 1) | 0;
+      if (finished === end || finished === ((first + firstPhase) | 0)) Atomics.notify(words, FINISHED);
     }
-  }
-
-  get isIdle(): boolean {
-    return Atomics.load(this.words, FINISHED) === this.words[END_TICKET];
   }
 
   /** Waits for the items that other threads have claimed, and tells whether all items succeeded. */
   awaitFinished(): boolean {
-    const { words } = this;
-    for (let finished; (finished = Atomics.load(words, FINISHED)) !== words[END_TICKET];)
-      this.awaitChange(FINISHED, finished);
-    return Atomics.exchange(words, FAILED, 0) === 0;
+    this.awaitTicket(this.words[END_TICKET]);
+    return Atomics.exchange(this.words, FAILED, 0) === 0;
   }
 
   awaitJob(): void {
     this.awaitChange(END_TICKET, Atomics.load(this.words, NEXT_TICKET));
+  }
+
+  private awaitTicket(ticket: number): void {
+    for (;;) {
+      const finished = Atomics.load(this.words, FINISHED);
+      if (((finished - ticket) | 0) >= 0) return;
+      this.awaitChange(FINISHED, finished);
+    }
   }
 
   private awaitChange(word: number, value: number): void {

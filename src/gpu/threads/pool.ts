@@ -41,15 +41,14 @@ export class ThreadPool {
     this.finish();
   }
 
-  /** Finishes the job before, then lets the workers begin this one while the caller does something else. */
-  start(kernel: Kernel, argument: number, items: number): void {
+  /**
+   * Finishes the job before, then lets the workers begin this one while the caller does something else. The items from
+   * `firstPhase` on wait for those before it.
+   */
+  start(kernel: Kernel, argument: number, items: number, firstPhase = 0): void {
     this.finish();
     if (items > 1) this.workers ??= this.startWorkers();
-    this.board.post(kernel.index, argument, items, this.modules.length);
-  }
-
-  get isIdle(): boolean {
-    return this.board.isIdle;
+    this.board.post({ kernel: kernel.index, argument, items, firstPhase }, this.modules.length);
   }
 
   /** Joins in the started job, and returns when it is over. */

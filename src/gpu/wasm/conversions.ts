@@ -53,7 +53,7 @@ export function xrBiasToFloat(code: V128): V128 {
 }
 
 export function floatToXrBias(fn: FunctionBuilder, value: V128): V128 {
-  // x * 510 is x * 512 - 2x, which is rounded as in `scaleToUnorm`, but by up to three codes either way.
+  // As in `scaleToUnorm`, an estimate is corrected from x * 510 = x * 512 - 2x, whose terms are exact.
   const x = fn.let(clampLanes(value, -1, 2));
   const code = fn.let(roundToInt(f32x4.mul(x, 510)));
   const excess = f32x4.sub(f32x4.mul(x, 512), f32x4.sub(f32x4.convert_i32x4_s(code), 0.5));
@@ -103,16 +103,11 @@ export function sharedExponentScale(exponent: V128): V128 {
 export function floatsToSharedExponent(fn: FunctionBuilder, colors: readonly V128[]): V128 {
   const clamped = colors.map((color) => fn.let(clampLanes(color, 0, 65408)));
   const largest = fn.let(clamped.reduce<V128>(f32x4.pmax, f32x4.const(0)));
-  // Rounding half up to nine bits may carry into the exponent.
+  // Rounding to nine bits may carry into the exponent.
   const exponent = fn.let(i32x4.max_s(i32x4.sub(i32x4.shr_u(i32x4.add(largest, 1 << 14), 23), 111), 0));
-  const perHalfStep = fn.let(i32x4.shl(i32x4.sub(127 + 25, exponent), 23));
-  return clamped.reduce<V128>(
-    (word, color, i) => {
-      const mantissa = i32x4.shr_u(i32x4.add(roundToInt(f32x4.floor(f32x4.mul(color, perHalfStep))), 1), 1);
-      return v128.or(word, i32x4.shl(mantissa, 9 * i));
-    },
-    i32x4.shl(exponent, 27),
-  );
+  const perStep = fn.let(i32x4.shl(i32x4.sub(127 + 24, exponent), 23));
+  const mantissas = clamped.map((color, i) => i32x4.shl(roundToInt(f32x4.mul(color, perStep)), 9 * i));
+  return mantissas.reduce((word, mantissa) => v128.or(word, mantissa), i32x4.shl(exponent, 27));
 }
 
 /** Reads `table[index]` for each lane, from a table of words that is made once for each key. */

@@ -1,6 +1,6 @@
-// sRGB by table. Both tables are made from the scalar codec, so the two cannot disagree.
-import { codecOf } from '../../formats/codec.js';
-import { Format } from '../../formats/table.js';
+// sRGB by table, from the tables of the scalar conversion.
+import { float32BitsOf, float32Of } from '../../formats/floats.js';
+import { SRGB_THRESHOLDS, SRGB_TO_LINEAR, encodeSrgb } from '../../formats/srgb.js';
 import { lookUp } from './conversions.js';
 import type { FunctionBuilder } from './function.js';
 import { clampLanes } from './lanes.js';
@@ -13,39 +13,18 @@ const ONE_BITS = 127 << 23;
 /** Floats that share their top 16 bits span at most two codes. */
 const BUCKET = 0x10000;
 
-function decodingTable(): Float32Array {
-  const codec = codecOf(Format.R8G8B8A8_UNORM_SRGB);
-  const texel = new Float64Array(4);
-  return Float32Array.from({ length: 256 }, (_, code) => {
-    codec.decode(Uint8Array.of(code, 0, 0, 0), 0, texel);
-    return texel[0];
-  });
-}
-
 /** Adding a float's low 16 bits to its bucket's entry gives its code in the high half. */
 function encodingTable(): Uint32Array {
-  const codec = codecOf(Format.R8G8B8A8_UNORM_SRGB);
-  const float = new Float32Array(1);
-  const word = new Uint32Array(float.buffer);
-  const [values, texel] = [new Float64Array(4), new Uint8Array(4)];
-  const codeOf = (bits: number): number => {
-    word[0] = bits;
-    values[0] = float[0];
-    codec.encode(values, 0, texel, 0);
-    return texel[0];
-  };
   return Uint32Array.from({ length: (ONE_BITS - SMALLEST_BITS) / BUCKET + 1 }, (_, bucket) => {
     const first = SMALLEST_BITS + bucket * BUCKET;
-    const code = codeOf(first);
-    if (codeOf(first + BUCKET - 1) === code) return code * BUCKET;
-    let last = 0;
-    for (let step = BUCKET / 2; step >= 1; step /= 2) if (codeOf(first + last + step) === code) last += step;
-    return code * BUCKET + (BUCKET - 1 - last);
+    const code = encodeSrgb(float32Of(first));
+    const toNextCode = float32BitsOf(SRGB_THRESHOLDS[code + 1] ?? Infinity) - first;
+    return code * BUCKET + Math.max(0, BUCKET - toNextCode);
   });
 }
 
 export function srgbToFloat(fn: FunctionBuilder, code: V128): V128 {
-  return lookUp(fn, 'srgb decoding', decodingTable, code);
+  return lookUp(fn, 'srgb decoding', () => SRGB_TO_LINEAR, code);
 }
 
 export function floatToSrgb(fn: FunctionBuilder, value: V128): V128 {

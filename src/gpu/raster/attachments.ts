@@ -1,0 +1,71 @@
+// Maps a draw's render targets and depth buffer.
+import type { TextureView } from '../../ops/bindings.js';
+import { extentOf, mipSize } from '../../ops/geometry.js';
+import type { DrawState } from '../../ops/op.js';
+import type { Mapping } from '../memory/mapping.js';
+import type { Memory } from '../memory/memory.js';
+import { UnsupportedError } from '../unsupported.js';
+import { writesStencil } from './kernels/depth-stencil.js';
+import type { Plan } from './plan.js';
+import { DEPTH_ATTACHMENT, STENCIL_ATTACHMENT } from './records.js';
+
+export interface Attachment {
+  readonly index: number;
+  readonly view: TextureView;
+  readonly written: boolean;
+  readonly mapping: Mapping;
+}
+
+export interface Framebuffer {
+  readonly width: number;
+  readonly height: number;
+  readonly layers: number;
+}
+
+const MAX_TEXTURE_SIZE = 16384;
+const MAX_LAYERS = 2048;
+
+function attach(memory: Memory, index: number, view: TextureView, written: boolean, withMarks: boolean): Attachment {
+  if (view.resource.dimension === 'buffer') throw new UnsupportedError('a buffer as a render target');
+  return { index, view, written, mapping: memory.map(view, written ? 'write' : 'test', written && withMarks) };
+}
+
+/** Whatever is written needs marks if the shaders have any, or if a test reads some. */
+export function mapAttachments(memory: Memory, plan: Plan, state: DrawState, withMarks: boolean): Attachment[] {
+  const attachments: Attachment[] = [];
+  const { depthStencil } = plan;
+  if (depthStencil && state.depthTarget) {
+    const { view } = state.depthTarget;
+    const { depthTest, bounds, depthWrite, stencilTest } = depthStencil;
+    if (depthTest || bounds) attachments.push(attach(memory, DEPTH_ATTACHMENT, view, depthWrite, withMarks));
+    if (stencilTest)
+      attachments.push(
+        attach(memory, STENCIL_ATTACHMENT, { ...view, plane: 1 }, writesStencil(depthStencil), withMarks),
+      );
+    if (!withMarks && attachments.some(({ mapping }) => mapping.marks !== 0))
+      return mapAttachments(memory, plan, state, true);
+  }
+  for (const { index } of plan.targets) attachments.push(attach(memory, index, state.targets[index]!, true, withMarks));
+  return attachments;
+}
+
+function layersOf({ resource, mip, box, sliceCount }: TextureView): number {
+  if (resource.dimension !== '3d') return sliceCount;
+  return box ? box.back - box.front : mipSize(resource.depth, mip);
+}
+
+/** What all bound views have in common, whether or not the draw uses them. */
+export function framebufferOf({ targets, depthTarget }: DrawState): Framebuffer {
+  const size = { width: MAX_TEXTURE_SIZE, height: MAX_TEXTURE_SIZE, layers: MAX_LAYERS };
+  let samples = 0;
+  for (const view of [...targets, depthTarget?.view]) {
+    if (!view) continue;
+    const { width, height } = extentOf(view.resource, view.plane, view.mip);
+    size.width = Math.min(size.width, width);
+    size.height = Math.min(size.height, height);
+    size.layers = Math.min(size.layers, layersOf(view));
+    if ((samples ||= view.resource.samples) !== view.resource.samples)
+      throw new UnsupportedError('targets with different sample counts');
+  }
+  return size;
+}

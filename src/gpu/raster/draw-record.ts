@@ -1,0 +1,132 @@
+// Writes a DRAW record, with all that it points to.
+import type { Rect, Viewport } from '../../ops/pipeline.js';
+import type { Arena } from '../memory/arena.js';
+import type { Attachment } from './attachments.js';
+import type { PreparedDraw } from './prepare.js';
+import { ATTACHMENT, ATTACHMENT_COUNT, DRAW, FETCH, VIEWPORT, alignUp } from './records.js';
+
+const EMPTY_RECT: Rect = { left: 0, top: 0, right: 0, bottom: 0 };
+const EMPTY_VIEWPORT: Viewport = { x: 0, y: 0, width: 0, height: 0, minDepth: 0, maxDepth: 0 };
+const MAX_VIEWPORTS = 16;
+
+/** An index below 16 names a viewport even if it was not set, and that one is empty. */
+export function viewportCount({ pipeline }: PreparedDraw): number {
+  return pipeline.layout.viewport === null ? 1 : MAX_VIEWPORTS;
+}
+
+/** The pixels that primitives in a viewport can touch. It may be empty or inverted. */
+export function drawableRect({ op: { state }, framebuffer, probe }: PreparedDraw, index: number): Rect {
+  const { x, y, width, height } = state.viewports[index] ?? EMPTY_VIEWPORT;
+  const [right, bottom] = [Math.fround(x + width), Math.fround(y + height)];
+  const clamp = (value: number, size: number): number => Math.min(Math.max(Math.floor(value) || 0, 0), size);
+  const rect = {
+    left: clamp(Math.min(x, right), framebuffer.width),
+    top: clamp(Math.min(y, bottom), framebuffer.height),
+    right: clamp(Math.max(x, right), framebuffer.width),
+    bottom: clamp(Math.max(y, bottom), framebuffer.height),
+  };
+  for (const limit of [state.scissors && (state.scissors[index] ?? EMPTY_RECT), probe?.pixel]) {
+    if (!limit) continue;
+    rect.left = clamp(Math.max(rect.left, limit.left), framebuffer.width);
+    rect.top = clamp(Math.max(rect.top, limit.top), framebuffer.height);
+    rect.right = Math.max(0, Math.min(rect.right, limit.right));
+    rect.bottom = Math.max(0, Math.min(rect.bottom, limit.bottom));
+  }
+  return rect;
+}
+
+function writeViewport({ u32, f32 }: Arena, address: number, draw: PreparedDraw, index: number): void {
+  const { x, y, width, height, minDepth, maxDepth } = draw.op.state.viewports[index] ?? EMPTY_VIEWPORT;
+  const { left, top, right, bottom } = drawableRect(draw, index);
+  const at = address >>> 2;
+  u32[at] = left;
+  u32[at + 1] = top;
+  u32[at + 2] = -right;
+  u32[at + 3] = -bottom;
+  f32[at + VIEWPORT.scaleX / 4] = width / 2;
+  f32[at + VIEWPORT.scaleY / 4] = -height / 2;
+  f32[at + VIEWPORT.centerX / 4] = x + width / 2;
+  f32[at + VIEWPORT.centerY / 4] = y + height / 2;
+  f32[at + VIEWPORT.depthOffset / 4] = minDepth;
+  f32[at + VIEWPORT.depthScale / 4] = maxDepth - minDepth;
+  f32[at + VIEWPORT.minDepth / 4] = Math.min(minDepth, maxDepth);
+  f32[at + VIEWPORT.maxDepth / 4] = Math.max(minDepth, maxDepth);
+}
+
+function writeAttachment({ u32 }: Arena, address: number, { view, mapping }: Attachment): void {
+  const { offset, rowPitch, layerPitch } = mapping.mips[view.mip];
+  const isVolume = view.resource.dimension === '3d';
+  const first = view.slice * mapping.slicePitch + offset + (isVolume ? (view.box?.front ?? 0) * layerPitch : 0);
+  const at = address >>> 2;
+  u32[at + ATTACHMENT.address / 4] = mapping.address + first * mapping.elementBytes;
+  u32[at + ATTACHMENT.marks / 4] = mapping.marks + first * 4;
+  u32[at + ATTACHMENT.rowPitch / 4] = rowPitch;
+  u32[at + ATTACHMENT.samplePitch / 4] = layerPitch;
+  u32[at + ATTACHMENT.layerPitch / 4] = isVolume ? layerPitch : mapping.slicePitch;
+}
+
+function writeState({ u32, f32 }: Arena, at: number, draw: PreparedDraw): void {
+  const { op, plan, pipeline, indices } = draw;
+  const { blendFactor, stencilRefs, depthBounds, rasterizer, sampleMask } = op.state;
+  for (let i = 0; i < 4; i++) f32[at + DRAW.blendFactor / 4 + i] = blendFactor[i];
+  for (let i = DRAW.samplesPassed / 4; i < DRAW.assemble / 4; i++) u32[at + i] = 0;
+  for (let i = 0; i < pipeline.kernels.length; i++) u32[at + DRAW.assemble / 4 + i] = pipeline.kernels[i];
+  u32[at + DRAW.indices / 4] = indices.address;
+  u32[at + DRAW.indexLimit / 4] = indices.values.length;
+  u32[at + DRAW.vertexOffset / 4] = op.indexed ? op.baseVertex : op.start;
+  u32[at + DRAW.startInstance / 4] = op.startInstance;
+  u32[at + DRAW.vertexBytes / 4] = pipeline.inputLayout.bytes;
+  u32[at + DRAW.layers / 4] = draw.framebuffer.layers;
+  u32[at + DRAW.sampleMask / 4] =
+    plan.outputSamples === 1 ? -(sampleMask & 1) : sampleMask & (2 ** plan.outputSamples - 1);
+  u32[at + DRAW.frontStencilRef / 4] = stencilRefs[0];
+  u32[at + DRAW.backStencilRef / 4] = stencilRefs[1];
+  f32[at + DRAW.minDepthBound / 4] = depthBounds?.[0] ?? 0;
+  f32[at + DRAW.maxDepthBound / 4] = depthBounds?.[1] ?? 1;
+  f32[at + DRAW.depthBias / 4] = rasterizer.depthBias;
+  f32[at + DRAW.slopeBias / 4] = rasterizer.slopeScaledDepthBias;
+  f32[at + DRAW.minBias / 4] = rasterizer.depthBiasClamp < 0 ? rasterizer.depthBiasClamp : -Infinity;
+  f32[at + DRAW.maxBias / 4] = rasterizer.depthBiasClamp > 0 ? rasterizer.depthBiasClamp : Infinity;
+  u32[at + DRAW.probe / 4] = draw.probe?.address ?? 0;
+}
+
+export function drawRecordBytes(draw: PreparedDraw): number {
+  let bytes =
+    DRAW.size +
+    ATTACHMENT_COUNT * ATTACHMENT.size +
+    viewportCount(draw) * VIEWPORT.size +
+    draw.fetches.length * FETCH.size;
+  for (const stage of draw.stages) bytes += alignUp(stage?.variant.blockBytes ?? 0);
+  return bytes;
+}
+
+export function writeDrawRecord(arena: Arena, address: number, draw: PreparedDraw): void {
+  const { u32 } = arena;
+  const at = address >>> 2;
+  writeState(arena, at, draw);
+  let next = address + DRAW.size;
+
+  u32[at + DRAW.attachments / 4] = next;
+  for (const attachment of draw.attachments)
+    writeAttachment(arena, next + attachment.index * ATTACHMENT.size, attachment);
+  next += ATTACHMENT_COUNT * ATTACHMENT.size;
+
+  u32[at + DRAW.viewports / 4] = next;
+  u32[at + DRAW.viewportCount / 4] = viewportCount(draw);
+  for (let i = 0; i < viewportCount(draw); i++, next += VIEWPORT.size) writeViewport(arena, next, draw, i);
+
+  u32[at + DRAW.fetches / 4] = next;
+  for (const fetch of draw.fetches) {
+    u32[(next + FETCH.address) >>> 2] = fetch.address;
+    u32[(next + FETCH.limit) >>> 2] = fetch.limit;
+    u32[(next + FETCH.stride) >>> 2] = fetch.stride;
+    u32[(next + FETCH.marks) >>> 2] = fetch.marks;
+    next += FETCH.size;
+  }
+
+  draw.stages.forEach((stage, i) => {
+    u32[at + DRAW.vertexBlock / 4 + i] = next;
+    stage?.write(next);
+    next += alignUp(stage?.variant.blockBytes ?? 0);
+  });
+}

@@ -1,0 +1,111 @@
+// The input assembler: lists the distinct vertices of a chunk, and the primitives that they form.
+import type { KernelBody } from '../../gpu.js';
+import { i32, select, type FunctionBuilder, type I32, type Local } from '../../wasm/index.js';
+import { CHUNK, DRAW, GEOMETRY_INPUT, PRIMITIVE, SCRATCH, VERTEX_CACHE_ENTRIES } from '../records.js';
+import { isAdjacentTriangleStrip, type Topology } from '../topology.js';
+import { element } from './common.js';
+
+export interface AssembleKey {
+  readonly topology: Topology;
+  /** 0 for a draw without indices. */
+  readonly indexBytes: number;
+  /** Only a geometry shader sees adjacent vertices. */
+  readonly forGeometryShader: boolean;
+}
+
+/** Where each vertex of primitive number `inRun` lies, from the primitive's start. */
+function vertexPositions({ topology, forGeometryShader }: AssembleKey, inRun: I32, runPrimitives: I32): I32[] {
+  const { corners, vertices, step } = topology;
+  const pick = (condition: I32, yes: number, no: number): I32 => select(condition, i32.const(yes), i32.const(no));
+  const odd = i32.and(inRun, 1);
+  let all = Array.from({ length: vertices }, (_, i) => i32.const(i));
+  if (corners === 3 && step === 1) all = [all[0], pick(odd, 2, 1), pick(odd, 1, 2)];
+  if (isAdjacentTriangleStrip(topology)) {
+    const ahead = pick(i32.eq(i32.add(inRun, 1), runPrimitives), 5, 6);
+    all = [all[0], select(odd, all[3], pick(inRun, -2, 1)), pick(odd, 4, 2), ahead, pick(odd, 2, 4), pick(odd, -2, 3)];
+  }
+  if (forGeometryShader || vertices === corners) return all;
+  return corners === 2 ? [all[1], all[2]] : [all[0], all[2], all[4]];
+}
+
+/** Appends one instance's vertices to the lists in scratch, and notes the address that each position will have. */
+function listVertices(
+  fn: FunctionBuilder,
+  indexBytes: number,
+  chunk: I32,
+  scratch: I32,
+  instance: I32,
+  count: Local<'i32'>,
+): void {
+  const draw = fn.let(i32.load(chunk, CHUNK.draw));
+  const [indices, limit, stride] = [DRAW.indices, DRAW.indexLimit, DRAW.vertexBytes].map((field) =>
+    fn.let(i32.load(draw, field)),
+  );
+  const [first, positions, vertices] = [CHUNK.firstPosition, CHUNK.positionCount, CHUNK.inputVertices].map((field) =>
+    fn.let(i32.load(chunk, field)),
+  );
+  const instanceStart = fn.let(count);
+  fn.for(0, positions, 1, (i) => {
+    const id = fn.let(i32.add(first, i));
+    const slot = fn.let(count);
+    if (indexBytes) {
+      const load = indexBytes === 2 ? i32.load16_u : i32.load;
+      fn.if(
+        i32.lt_u(id, limit),
+        () => fn.set(id, load(element(indices, id, indexBytes))),
+        () => fn.set(id, i32.const(0)),
+      );
+    }
+    fn.emit(i32.store(element(scratch, count, 4), id, SCRATCH.vertexIds));
+    fn.emit(i32.store(element(scratch, count, 4), instance, SCRATCH.instanceIds));
+    if (indexBytes) {
+      // The cache is never cleared: an entry counts only if it points at this instance's copy of the same index.
+      const entry = fn.let(element(scratch, i32.and(id, VERTEX_CACHE_ENTRIES - 1), 2));
+      const cached = fn.let(i32.load16_u(entry, SCRATCH.vertexCache));
+      const listed = i32.lt_u(i32.sub(cached, instanceStart), i32.sub(count, instanceStart));
+      const hit = i32.and(listed, i32.eq(i32.load(element(scratch, cached, 4), SCRATCH.vertexIds), id));
+      fn.set(slot, select(hit, cached, count));
+      fn.emit(i32.store16(entry, slot, SCRATCH.vertexCache));
+    }
+    fn.emit(i32.store(element(scratch, i, 4), element(vertices, slot, stride), SCRATCH.vertexAddresses));
+    fn.increment(count, i32.eq(slot, count));
+  });
+}
+
+export function assembleKernel(key: AssembleKey): KernelBody {
+  return (fn, chunk, _unused, scratch) => {
+    const field = (offset: number): I32 => fn.let(i32.load(chunk, offset));
+    const [firstInRun, runPrimitives] = [field(CHUNK.firstInRun), field(CHUNK.runPrimitives)];
+    const [primitives, firstId] = [field(CHUNK.primitivesPerInstance), field(CHUNK.firstPrimitiveId)];
+    const instances = field(CHUNK.instanceCount);
+    const record = key.forGeometryShader ? GEOMETRY_INPUT : PRIMITIVE;
+    const out = fn.let(i32.load(chunk, CHUNK.inputs));
+    const vertexCount = fn.let(i32.const(0));
+    const lookBack = isAdjacentTriangleStrip(key.topology)
+      ? select(firstInRun, i32.const(2), i32.const(0))
+      : i32.const(0);
+
+    fn.for(0, instances, 1, (instance) => {
+      listVertices(
+        fn,
+        key.indexBytes,
+        chunk,
+        scratch,
+        fn.let(i32.add(instance, i32.load(chunk, CHUNK.firstInstance))),
+        vertexCount,
+      );
+      const start = fn.let(element(scratch, lookBack, 4));
+      fn.for(0, primitives, 1, (i) => {
+        fn.emit(i32.store(out, i32.add(firstId, i), record.id));
+        vertexPositions(key, fn.let(i32.add(firstInRun, i)), runPrimitives).forEach((position, corner) => {
+          const vertex = i32.load(element(start, position, 4), SCRATCH.vertexAddresses);
+          fn.emit(i32.store(out, vertex, record.vertices + corner * 4));
+        });
+        fn.increment(start, key.topology.step * 4);
+        fn.increment(out, record.size);
+      });
+    });
+    fn.emit(i32.store(scratch, vertexCount, SCRATCH.vertexCount));
+    fn.emit(i32.store(chunk, i32.mul(primitives, instances), CHUNK.primitiveCount));
+  };
+}

@@ -1,0 +1,93 @@
+// What a pixel shader sees of its quad.
+import { SystemValue, type InputDeclaration, type Interpolation } from '../../../shader/interface.js';
+import type { Shader } from '../../../shader/shader.js';
+import { UnsupportedError } from '../../unsupported.js';
+import type { EvaluationPoint, Lanes, ShaderHost } from '../../shader/host.js';
+import { f32x4, i32, i32x4, v128, type FunctionBuilder, type V128 } from '../../wasm/index.js';
+import type { PixelKey } from '../keys.js';
+import { PRIMITIVE, SHAPE } from '../records.js';
+import { ZERO } from './common.js';
+import { Point, attribute, offsetOfCentroid, offsetOfSample, offsetOfSamples, type Offset } from './interpolation.js';
+import type { Quad, Sample } from './quad.js';
+
+export interface Invocation {
+  readonly quad: Quad;
+  readonly center: Point;
+  /** The sample that is shaded, if the shader runs for each. */
+  readonly sample: Sample;
+  /** Both have a bit for each sample of the rasteriser. */
+  readonly inputCoverage: V128;
+  readonly sampleMask: V128;
+}
+
+type Inputs = Pick<ShaderHost, 'input' | 'special' | 'evaluate'>;
+
+/** The weights that inputs share are computed here, as the shader may ask for an input inside a branch. */
+export function pixelInputs(fn: FunctionBuilder, key: PixelKey, shader: Shader, invocation: Invocation): Inputs {
+  const { quad, sample } = invocation;
+  const { layout, samples } = key;
+  const { inputs } = shader.declarations;
+  const mark = layout.markOffset === null ? null : v128.load32_splat(quad.shape, SHAPE.mark);
+  const centroid = (): Offset => offsetOfCentroid(fn, samples, invocation.inputCoverage, invocation.sampleMask);
+
+  const points = new Map<Interpolation['at'], Point>();
+  const weights = new Map<string, V128[]>();
+  for (const { interpolation, systemValue } of inputs) {
+    const { mode, at } = interpolation;
+    if (!points.has(at)) {
+      const offset = at === 'centroid' ? centroid() : at === 'sample' ? offsetOfSample(fn, samples, sample) : null;
+      points.set(at, offset ? new Point(fn, quad, offset) : invocation.center);
+    }
+    if (mode === 'constant' || systemValue === SystemValue.position || weights.has(mode + at)) continue;
+    weights.set(mode + at, points.get(at)!.weights(mode, key.corners));
+  }
+
+  const declarationOf = (register: number, component: number): InputDeclaration | undefined =>
+    inputs.find((input) => input.register === register && input.mask & (1 << component));
+  const interpolated = (register: number, component: number, at: readonly V128[] | null): Lanes => ({
+    value: attribute(quad, layout, register * 4 + component, at),
+    mark,
+  });
+  const primitiveId = v128.load32_splat(i32.load(quad.shape, SHAPE.primitive), PRIMITIVE.id);
+
+  const systemValue = ({ systemValue, interpolation }: InputDeclaration, component: number): V128 | null => {
+    if (systemValue === SystemValue.position) return points.get(interpolation.at)!.position(component);
+    if (systemValue === SystemValue.isFrontFace) return v128.load32_splat(quad.shape, SHAPE.front);
+    if (systemValue === SystemValue.sampleIndex) return sample ? i32x4.splat(sample) : ZERO;
+    return systemValue === SystemValue.primitiveId && !key.geometryGivesPrimitiveId ? primitiveId : null;
+  };
+
+  const offsetOf = (point: EvaluationPoint): Offset => {
+    if (point.at === 'centroid') return centroid();
+    if (point.at === 'sample') return offsetOfSamples(fn, samples, point.index);
+    const inPixels = (sixteenths: V128): V128 => f32x4.mul(f32x4.convert_i32x4_s(sixteenths), 1 / 16);
+    return [inPixels(point.x), inPixels(point.y)];
+  };
+
+  return {
+    input(register, component) {
+      const declaration = declarationOf(register, component);
+      if (!declaration) return { value: ZERO, mark: null };
+      const value = systemValue(declaration, component);
+      if (value) return { value, mark: null };
+      const { mode, at } = declaration.interpolation;
+      return interpolated(register, component, weights.get(mode + at) ?? null);
+    },
+    evaluate(register, component, point) {
+      const mode = declarationOf(register, component)?.interpolation.mode ?? 'constant';
+      return interpolated(
+        register,
+        component,
+        mode === 'constant' ? null : new Point(fn, quad, offsetOf(point)).weights(mode, key.corners),
+      );
+    },
+    special(name) {
+      if (name === 'inner-coverage') throw new UnsupportedError('conservative rasterisation');
+      if (name === 'coverage') return { value: invocation.inputCoverage, mark: null };
+      return {
+        value: name === 'sample-count' ? i32x4.const(samples) : name === 'primitive-id' ? primitiveId : ZERO,
+        mark: null,
+      };
+    },
+  };
+}

@@ -1,0 +1,81 @@
+// What each kernel is compiled from. A key is plain data, so its JSON names the code.
+import type { DepthStencilState, TargetBlend } from '../../ops/pipeline.js';
+
+/** `register * 4 + component`, of a shader's inputs or outputs. */
+export type Slot = number;
+
+/** What a stage stores of each vertex, after the VERTEX header. */
+export interface VertexLayout {
+  readonly bytes: number;
+  /** The output in each word. The first `interpolated` of them go on to shapes. */
+  readonly slots: readonly Slot[];
+  readonly interpolated: number;
+  /** Outputs that only ever go through float arithmetic, so their exact NaN does not matter. */
+  readonly loose: readonly Slot[];
+  /** The register that is rasterised, or null if nothing is. */
+  readonly position: number | null;
+  readonly clipDistances: readonly Slot[];
+  readonly cullDistances: readonly Slot[];
+  readonly layer: Slot | null;
+  readonly viewport: Slot | null;
+  /** Where the vertex keeps the worst mark of its words, if marks are tracked. */
+  readonly markOffset: number | null;
+}
+
+export interface VertexInput {
+  readonly register: number;
+  readonly format: number;
+  readonly slot: number;
+  readonly offset: number;
+  /** Null for per-vertex data. */
+  readonly stepRate: number | null;
+}
+
+export interface RasterKey {
+  readonly layout: VertexLayout;
+  /** 1 for points, 2 for lines, 3 for triangles. */
+  readonly corners: number;
+  /** The geometry shader's stream that is drawn, or null without a geometry shader. */
+  readonly stream: number | null;
+  readonly wireframe: boolean;
+  readonly cullFront: boolean;
+  readonly cullBack: boolean;
+  readonly frontCounterClockwise: boolean;
+  readonly depthClip: boolean;
+  readonly quadLines: boolean;
+  /** The samples that are tested against edges. */
+  readonly samples: number;
+  /** What one unit of depth bias is worth, 'float' where that depends on the depth, or null for no bias. */
+  readonly biasUnit: number | 'float' | null;
+}
+
+export interface TargetKey {
+  readonly index: number;
+  readonly format: number;
+  readonly blend: TargetBlend;
+  readonly marks: boolean;
+}
+
+export interface DepthStencilKey extends DepthStencilState {
+  /** The format of the depth plane. */
+  readonly format: number;
+  readonly bounds: boolean;
+  readonly depthMarks: boolean;
+  readonly stencilMarks: boolean;
+}
+
+export interface PixelKey {
+  readonly layout: VertexLayout;
+  /** Samples in a pixel of the rasteriser, and of the attachments. They differ only under a forced sample count. */
+  readonly samples: number;
+  readonly outputSamples: number;
+  readonly corners: number;
+  readonly geometryGivesPrimitiveId: boolean;
+  readonly targets: readonly TargetKey[];
+  readonly depthStencil: DepthStencilKey | null;
+  readonly alphaToCoverage: boolean;
+  readonly counts: boolean;
+  readonly probes: boolean;
+  /** The output registers that a probe reports. */
+  readonly probedOutputs: readonly number[];
+}

@@ -1,0 +1,142 @@
+// What a draw's state comes to once all that has no effect is left out. It does not depend on any contents.
+import { planesOf } from '../../formats/planes.js';
+import { formatInfo } from '../../formats/table.js';
+import * as d3d from '../../generated/enums.js';
+import type { TextureView } from '../../ops/bindings.js';
+import { planeCount } from '../../ops/geometry.js';
+import type { DrawState } from '../../ops/op.js';
+import type { StencilFace } from '../../ops/pipeline.js';
+import { SystemValue } from '../../shader/interface.js';
+import type { Shader } from '../../shader/shader.js';
+import { UnsupportedError } from '../unsupported.js';
+import { outputCorners } from './kernels/geometry.js';
+import type { DepthStencilKey, RasterKey, TargetKey, VertexInput } from './keys.js';
+import { outputsWith, streamedWords, vertexInputs, type StreamedWord } from './linkage.js';
+import { samplePositions } from './sample-positions.js';
+import { topologyOf, type Topology } from './topology.js';
+
+export interface Plan {
+  readonly topology: Topology;
+  readonly inputs: readonly VertexInput[];
+  /** The last shader before the rasteriser. */
+  readonly source: Shader;
+  readonly streamed: readonly StreamedWord[];
+  /** Of the primitives that it outputs. */
+  readonly corners: number;
+  /** The stream that is drawn, or null if none is. */
+  readonly stream: number | null;
+  readonly raster: Omit<RasterKey, 'layout'>;
+  readonly samples: number;
+  readonly outputSamples: number;
+  readonly targets: readonly Omit<TargetKey, 'marks'>[];
+  readonly depthStencil: Omit<DepthStencilKey, 'depthMarks' | 'stencilMarks'> | null;
+  readonly counts: boolean;
+}
+
+const KEEP = d3d.D3D12_STENCIL_OP_KEEP;
+const NO_STENCIL: StencilFace = {
+  failOp: KEEP,
+  depthFailOp: KEEP,
+  passOp: KEEP,
+  comparison: 0,
+  readMask: 0,
+  writeMask: 0,
+};
+const NO_BLEND = { blend: false, source: 0, destination: 0, op: 0, sourceAlpha: 0, destinationAlpha: 0, opAlpha: 0 };
+
+export function firstAttachment({ targets, depthTarget }: DrawState): TextureView | undefined {
+  return targets.find((view) => view !== null) ?? depthTarget?.view;
+}
+
+function planTargets({ targets, pixel, blend }: DrawState): Plan['targets'] {
+  return targets.flatMap((view, index) => {
+    const target = blend.targets[index];
+    const isOutput = pixel?.shader.declarations.outputs.some(({ register }) => register === index);
+    if (!view || !isOutput) return [];
+    const { kind, name, channels, numeric } = formatInfo(view.format);
+    if (kind !== 'plain' || numeric === 'typeless') throw new UnsupportedError(`a render target of format ${name}`);
+    if (!channels.some(({ component }) => target.writeMask & (1 << component))) return [];
+    return [{ index, format: view.format, blend: target.blend ? target : { ...target, ...NO_BLEND } }];
+  });
+}
+
+function planDepthStencil({ depthTarget, depthStencil, depthBounds }: DrawState): Plan['depthStencil'] {
+  if (!depthTarget) return null;
+  const { view, readOnlyDepth, readOnlyStencil } = depthTarget;
+  const { depthTest, depthWrite, depthComparison } = depthStencil;
+  const stencilTest = depthStencil.stencilTest && planeCount(view.resource) > 1;
+  if (!depthTest && !stencilTest && !depthBounds) return null;
+  const face = (face: StencilFace): StencilFace =>
+    !stencilTest ? NO_STENCIL : readOnlyStencil ? { ...face, writeMask: 0 } : face;
+  return {
+    format: planesOf(view.format)[0].format,
+    depthTest,
+    depthWrite: depthTest && depthWrite && !readOnlyDepth,
+    depthComparison,
+    stencilTest,
+    front: face(depthStencil.front),
+    back: face(depthStencil.back),
+    bounds: depthBounds !== null,
+  };
+}
+
+function biasUnit({ rasterizer, depthTarget }: DrawState): RasterKey['biasUnit'] {
+  if (rasterizer.depthBias === 0 && rasterizer.slopeScaledDepthBias === 0) return null;
+  const bits = depthTarget ? formatInfo(depthTarget.view.format).channels[0].bits : 24;
+  return bits === 32 ? 'float' : 1 / (2 ** bits - 1);
+}
+
+function planRaster(state: DrawState, corners: number, stream: number | null, samples: number): Plan['raster'] {
+  const { rasterizer } = state;
+  const wireframe = corners === 3 && rasterizer.fillMode === d3d.D3D12_FILL_MODE_WIREFRAME;
+  const drawsLines = corners === 2 || wireframe;
+  const quadLines = drawsLines && rasterizer.multisample;
+  if (stream !== null && rasterizer.conservative) throw new UnsupportedError('conservative rasterisation');
+  if (stream !== null && drawsLines && !quadLines && rasterizer.antialiasedLines)
+    throw new UnsupportedError('alpha-antialiased lines');
+  return {
+    corners,
+    stream: state.geometry ? stream : null,
+    wireframe,
+    cullFront: rasterizer.cullMode === d3d.D3D12_CULL_MODE_FRONT,
+    cullBack: rasterizer.cullMode === d3d.D3D12_CULL_MODE_BACK,
+    frontCounterClockwise: rasterizer.frontCounterClockwise,
+    depthClip: rasterizer.depthClip,
+    quadLines,
+    // An aliased line covers whole pixels.
+    samples: drawsLines && !quadLines ? 1 : samples,
+    biasUnit: corners === 3 ? biasUnit(state) : null,
+  };
+}
+
+export function planDraw(state: DrawState): Plan {
+  const { vertex, geometry, pixel, streamOutput } = state;
+  for (const stage of [vertex, geometry, pixel])
+    if (stage?.shader.unsupported) throw new UnsupportedError(stage.shader.unsupported);
+  const topology = topologyOf(state.topology);
+  const layout = geometry?.shader.declarations.geometry;
+  if (layout && layout.inputVertices !== topology.vertices)
+    throw new UnsupportedError('a topology that the geometry shader does not take');
+
+  const source = (geometry ?? vertex).shader;
+  const corners = layout ? outputCorners(layout) : topology.corners;
+  const chosen = streamOutput ? streamOutput.rasterizedStream : 0;
+  const stream = outputsWith(source, chosen, SystemValue.position).length > 0 ? chosen : null;
+  const attached = firstAttachment(state)?.resource.samples;
+  const samples = state.rasterizer.forcedSampleCount || (attached ?? state.samples);
+  samplePositions(samples);
+  return {
+    topology,
+    inputs: vertexInputs(vertex.shader, state.inputLayout),
+    source,
+    streamed: streamOutput ? streamedWords(source, streamOutput) : [],
+    corners,
+    stream,
+    raster: planRaster(state, corners, stream, samples),
+    samples,
+    outputSamples: attached ?? samples,
+    targets: stream === null ? [] : planTargets(state),
+    depthStencil: stream === null ? null : planDepthStencil(state),
+    counts: state.counters.some(({ kind }) => kind === 'occlusion'),
+  };
+}

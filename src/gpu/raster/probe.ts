@@ -1,0 +1,137 @@
+// Pixel history: what became of each fragment of a draw at one sample.
+import * as d3d from '../../generated/enums.js';
+import { drawAccesses } from '../../ops/accesses.js';
+import { backingRegion, subresourcesOf } from '../../ops/geometry.js';
+import type { Mark } from '../../ops/mark.js';
+import type { DrawOp, DrawState } from '../../ops/op.js';
+import type { Gpu } from '../gpu.js';
+import { mostPrimitivesInChunk, type Chunk } from './chunks.js';
+import { isEmptyDraw } from './draw.js';
+import { prepareDraw } from './prepare.js';
+import { CHUNK, FRAGMENT, MAX_SHAPES_PER_PRIMITIVE, PRIMITIVE, PROBE, VERDICTS } from './records.js';
+import { submitDraw } from './submit.js';
+
+export interface ProbePoint {
+  readonly x: number;
+  readonly y: number;
+  /** The array slice or depth slice, counted from the first of the attached views. */
+  readonly layer?: number;
+  readonly sample?: number;
+}
+
+/** 'coverage' is the shader's coverage output, or alpha to coverage. */
+export type Verdict = (typeof VERDICTS)[number] | 'cull' | 'scissor' | 'depth-clip';
+
+export interface Fragment {
+  /** The input assembler's number for it, also where a geometry shader made several of it. */
+  readonly primitive: number;
+  readonly instance: number;
+  readonly front: boolean;
+  /** Before it is clamped to the viewport and rounded to the buffer's format. */
+  readonly depth: number;
+  /** The bits of the four components of each output register that the shader has, by render target. */
+  readonly outputs: readonly (readonly number[] | null)[];
+  /** The worst mark of its outputs and of whatever decided its verdict. */
+  readonly mark: Mark;
+  /** 'passed', or the first test that rejected it. */
+  readonly verdict: Verdict;
+}
+
+/** With its place in the draw's output, which does not depend on the rasteriser's state. */
+type Sighting = Fragment & { readonly order: number };
+
+function readFragment(
+  { memory: { arena } }: Gpu,
+  state: DrawState,
+  address: number,
+  chunk: Chunk,
+  order: number,
+): Sighting {
+  const word = (offset: number): number => arena.u32[(address + offset) / 4];
+  const declared = state.pixel?.shader.declarations.outputs ?? [];
+  return {
+    order,
+    primitive: arena.u32[(word(FRAGMENT.primitive) + PRIMITIVE.id) / 4],
+    instance: chunk.firstInstance,
+    front: word(FRAGMENT.front) !== 0,
+    depth: arena.f32[(address + FRAGMENT.depth) / 4],
+    outputs: Array.from({ length: 8 }, (_, target) =>
+      declared.some(({ register }) => register === target)
+        ? [0, 4, 8, 12].map((i) => word(FRAGMENT.outputs + target * 16 + i))
+        : null,
+    ),
+    mark: word(FRAGMENT.mark),
+    verdict: VERDICTS[word(FRAGMENT.verdict)],
+  };
+}
+
+/** Draws one pixel. */
+function watch(gpu: Gpu, op: DrawOp, { x, y, layer = 0, sample = 0 }: ProbePoint): Sighting[] {
+  const { arena } = gpu.memory;
+  const address = arena.allocate(PROBE.size + mostPrimitivesInChunk(op) * MAX_SHAPES_PER_PRIMITIVE * FRAGMENT.size);
+  const log = address + PROBE.size;
+  const sightings: Sighting[] = [];
+  let [earlier, taint] = [0, 0];
+  try {
+    arena.u32.set([x, y, layer, sample, log], address / 4);
+    const prepared = prepareDraw(gpu, op, { address, pixel: { left: x, top: y, right: x + 1, bottom: y + 1 } });
+    submitDraw(gpu, prepared, {
+      afterChunk(record, chunk) {
+        const { u32 } = arena;
+        for (let at = log; at < u32[(address + PROBE.next) / 4]; at += FRAGMENT.size) {
+          const inChunk = (u32[(at + FRAGMENT.primitive) / 4] - u32[(record + CHUNK.primitives) / 4]) / PRIMITIVE.size;
+          sightings.push(readFragment(gpu, op.state, at, chunk, earlier + inChunk));
+        }
+        u32[(address + PROBE.next) / 4] = log;
+        earlier += u32[(record + CHUNK.primitiveCount) / 4];
+      },
+      onDone: (results) => (taint = Math.max(results.taint, prepared.indices.mark)),
+    });
+  } finally {
+    arena.free(address);
+  }
+  return sightings.map((sighting) => ({ ...sighting, mark: Math.max(sighting.mark, taint) }));
+}
+
+/** Runs `work`, and then undoes all that a draw may write. */
+function undoing<T>(gpu: Gpu, { state, indexed }: DrawOp, work: () => T): T {
+  const { memory } = gpu;
+  const written = drawAccesses(state, indexed).filter(({ mode }) => mode !== 'read');
+  const saved = written
+    .flatMap(({ region }) => subresourcesOf(backingRegion(region)))
+    .map((subresource) => ({ subresource, snapshot: memory.snapshot(subresource) }));
+  memory.beginOp();
+  try {
+    return work();
+  } finally {
+    memory.beginOp();
+    gpu.flush();
+    for (const { subresource, snapshot } of saved) memory.restore(subresource, snapshot);
+  }
+}
+
+/**
+ * The fragments that a draw would give at a point, in order, if it ran now. Memory is left as it was. It throws
+ * UnsupportedError where the draw would.
+ */
+export function probe(gpu: Gpu, op: DrawOp, point: ProbePoint): Fragment[] {
+  if (isEmptyDraw(op)) return [];
+  const { rasterizer, scissors } = op.state;
+  const see = (changes: Partial<DrawState>): Sighting[] =>
+    undoing(gpu, op, () => watch(gpu, { ...op, state: { ...op.state, ...changes } }, point));
+  const uncull = { ...rasterizer, cullMode: d3d.D3D12_CULL_MODE_NONE };
+  // What first appears when a stage is turned off was rejected by that stage.
+  const passes: [Verdict | null, Partial<DrawState> | false][] = [
+    [null, {}],
+    ['scissor', scissors !== null && { scissors: null }],
+    ['cull', rasterizer.cullMode !== uncull.cullMode && { scissors: null, rasterizer: uncull }],
+    ['depth-clip', rasterizer.depthClip && { scissors: null, rasterizer: { ...uncull, depthClip: false } }],
+  ];
+  const all: Sighting[] = [];
+  for (const [verdict, changes] of passes) {
+    const known = new Set(all.map(({ order }) => order));
+    for (const sighting of changes ? see(changes) : [])
+      if (!known.has(sighting.order)) all.push({ ...sighting, verdict: verdict ?? sighting.verdict });
+  }
+  return all.sort((a, b) => a.order - b.order).map(({ order, ...fragment }) => fragment);
+}

@@ -1,0 +1,96 @@
+// Appends finished primitives to the stream output buffers.
+import { bufferRegion } from '../../ops/geometry.js';
+import { DEFINED, type Mark } from '../../ops/mark.js';
+import type { StreamOutputLayout } from '../../ops/pipeline.js';
+import type { Mapping } from '../memory/mapping.js';
+import type { Memory } from '../memory/memory.js';
+import { CounterWords } from './counters.js';
+import { slotOffset } from './kernels/vertex-output.js';
+import type { PreparedDraw } from './prepare.js';
+import { CHUNK, EMITTED_VERTEX, PRIMITIVE } from './records.js';
+
+interface Target {
+  readonly stream: number;
+  readonly stride: number;
+  /** For each word of a vertex: where it comes from, and where it goes. */
+  readonly words: readonly { from: number; to: number }[];
+  /** Null if nothing is bound, which counts as full. */
+  readonly mapping: Mapping | null;
+  readonly offset: number;
+  readonly size: number;
+  readonly filledSize: CounterWords | null;
+  filled: number;
+}
+
+export class StreamOutput {
+  /** For each stream. */
+  readonly written = [0, 0, 0, 0];
+  readonly needed = [0, 0, 0, 0];
+  /** The worst mark of where the buffers were filled to. */
+  mark: Mark = DEFINED;
+  private readonly targets: Target[] = [];
+
+  constructor(
+    private readonly memory: Memory,
+    private readonly draw: PreparedDraw,
+    { entries, strides }: StreamOutputLayout,
+  ) {
+    const { layout } = draw.pipeline;
+    for (const [slot, stream] of new Map(entries.map(({ slot, stream }) => [slot, stream]))) {
+      const target = draw.op.state.streamOutputTargets[slot];
+      const filledSize = target ? new CounterWords(memory, target.filledSize) : null;
+      this.mark = Math.max(this.mark, filledSize?.mark ?? DEFINED);
+      this.targets.push({
+        stream,
+        stride: strides[slot],
+        words: draw.plan.streamed
+          .filter(({ buffer }) => buffer === slot)
+          .map((word) => ({ from: slotOffset(layout, word.slot), to: word.offset })),
+        mapping: target?.size ? memory.map(bufferRegion(target), 'write', layout.markOffset !== null) : null,
+        offset: target?.offset ?? 0,
+        size: target?.size ?? 0,
+        filledSize,
+        filled: filledSize?.read32() ?? 0,
+      });
+    }
+  }
+
+  appendChunk(chunk: number): void {
+    const { u32 } = this.memory.arena;
+    const { corners } = this.draw.plan;
+    const first = u32[(chunk + CHUNK.primitives) / 4];
+    for (let i = 0; i < u32[(chunk + CHUNK.primitiveCount) / 4]; i++) {
+      const vertices = (first + i * PRIMITIVE.size + PRIMITIVE.vertices) / 4;
+      const stream = this.draw.op.state.geometry ? u32[(u32[vertices] + EMITTED_VERTEX.stream) / 4] : 0;
+      this.needed[stream]++;
+      if (
+        this.targets.some((target) => target.stream === stream && target.filled + corners * target.stride > target.size)
+      )
+        continue;
+      this.written[stream]++;
+      for (const target of this.targets) {
+        if (target.stream === stream)
+          for (let corner = 0; corner < corners; corner++) this.appendVertex(target, u32[vertices + corner]);
+      }
+    }
+  }
+
+  finish(): void {
+    for (const { filledSize, filled } of this.targets) filledSize?.write32(filled);
+  }
+
+  private appendVertex(target: Target, vertex: number): void {
+    const { u8, u32 } = this.memory.arena;
+    const { markOffset } = this.draw.pipeline.layout;
+    const { mapping, offset, filled, words, stride } = target;
+    if (!mapping) return;
+    const mark = markOffset === null ? DEFINED : u32[(vertex + markOffset) / 4];
+    for (const { from, to } of words) {
+      if (to + 4 > stride) continue;
+      const at = offset + filled + to;
+      u8.writeUInt32LE(u32[(vertex + from) / 4], mapping.address + at);
+      if (mapping.marks) for (let byte = 0; byte < 4; byte++) u32[mapping.marks / 4 + at + byte] = mark;
+    }
+    target.filled += stride;
+  }
+}
