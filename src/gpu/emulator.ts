@@ -2,13 +2,13 @@ import type { Access } from '../ops/access.js';
 import { accessesOf } from '../ops/accesses.js';
 import { bufferRegion } from '../ops/geometry.js';
 import { DEFINED, markOf, type Mark } from '../ops/mark.js';
-import type { DiscardOp, IndirectOp, Op } from '../ops/op.js';
+import type { DiscardOp, DrawOp, IndirectOp, Op } from '../ops/op.js';
 import { dispatch } from './compute/dispatch.js';
 import { generateMips } from './filter/generate-mips.js';
 import { resolve } from './filter/resolve.js';
 import { Gpu, type GpuOptions } from './gpu.js';
 import type { Memory } from './memory/memory.js';
-import { draw } from './raster/draw.js';
+import { draw, type Consumed } from './raster/draw.js';
 import { copy } from './transfer/copy.js';
 import { UnsupportedError } from './unsupported.js';
 
@@ -25,6 +25,8 @@ export interface OpObserver {
 
 export interface EmulatorOptions extends GpuOptions {
   readonly observer?: OpObserver;
+  /** Told of each draw on which marks had an effect, at the latest by the next flush. */
+  readonly onConsumed?: (event: number, op: DrawOp, consumed: Consumed) => void;
 }
 
 const ZERO = new Uint8Array(1);
@@ -35,11 +37,13 @@ export class Emulator {
   readonly memory: Memory;
   readonly unsupported: Unsupported[] = [];
   private readonly observer?: OpObserver;
+  private readonly onConsumed: EmulatorOptions['onConsumed'];
 
   constructor(options: EmulatorOptions = {}) {
     this.gpu = new Gpu(options);
     this.memory = this.gpu.memory;
     this.observer = options.observer;
+    this.onConsumed = options.onConsumed;
   }
 
   run(event: number, ops: readonly Op[]): void {
@@ -68,7 +72,7 @@ export class Emulator {
   }
 
   private execute(op: Op, event: number): void {
-    const { gpu, memory } = this;
+    const { gpu, memory, onConsumed } = this;
     switch (op.kind) {
       case 'clear':
         return op.fills.forEach(({ region, element }) => memory.fill(region, element));
@@ -81,7 +85,7 @@ export class Emulator {
       case 'generate-mips':
         return generateMips(memory, op);
       case 'draw':
-        return void draw(gpu, op);
+        return draw(gpu, op, onConsumed && ((consumed) => onConsumed(event, op, consumed)));
       case 'dispatch':
         return void dispatch(gpu, op);
       case 'indirect':

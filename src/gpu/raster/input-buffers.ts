@@ -43,7 +43,8 @@ export function mapIndices(memory: Memory, { state: { indexBuffer }, indexed, st
   const first = offset + start * indexBytes;
   const address = mapping.address + first;
   if (address % indexBytes !== 0) throw new UnsupportedError('an index buffer that is not aligned');
-  const values = new (indexBytes === 2 ? Uint16Array : Uint32Array)(memory.arena.buffer, address, inside);
+  const { buffer } = memory.arena;
+  const values = indexBytes === 2 ? new Uint16Array(buffer, address, inside) : new Uint32Array(buffer, address, inside);
   const mark = mapping.marks ? worstMark(memory, mapping.marks, first, first + inside * indexBytes) : DEFINED;
   return { address, values, cut, mark };
 }
