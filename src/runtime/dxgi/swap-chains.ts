@@ -3,7 +3,7 @@ import { planesOf } from '../../formats/planes.js';
 import { extentOf, wholeResource } from '../../ops/geometry.js';
 import type { HostLocation } from '../../ops/op.js';
 import type { Resource } from '../../ops/resource.js';
-import type { Call } from '../../trace/call.js';
+import { failed, type Call } from '../../trace/call.js';
 import type { Host } from '../api.js';
 import type { Lane } from '../journal.js';
 import { checkDesc, fromDesc1, resized, type ChainDesc } from './chain-desc.js';
@@ -19,6 +19,8 @@ export interface SwapChainOwner {
   schedule(device: number, task: (lane: Lane) => void): void;
   /** Called within a Present event, for the buffer that it shows. */
   presenting?(resource: Resource): void;
+  /** The buffer has gone with its chain, or with a resize. */
+  released?(resource: Resource): void;
 }
 
 /** The swap chains of one API. They own their buffers' memory, so the API emits no ReleaseOp for those. */
@@ -45,7 +47,7 @@ export class SwapChains {
 
   /** Takes any call, and ignores those that are not about this API's swap chains. */
   process(call: Call): void {
-    if ((call.result | 0) < 0) return;
+    if (failed(call)) return;
     switch (call.method) {
       case 'IDXGIFactory.CreateSwapChain':
         return this.create(call.args.ppSwapChain, call.args.pDevice, call.args.ActualDesc ?? call.args.pDesc);
@@ -94,7 +96,10 @@ export class SwapChains {
     this.chains.delete(chain.id);
     this.snapshots.delete(chain.id);
     this.owner.schedule(chain.device, () => {
-      for (const buffer of chain.buffers.values()) this.effects.delete(buffer);
+      for (const buffer of chain.buffers.values()) {
+        this.effects.delete(buffer);
+        this.owner.released?.(buffer);
+      }
       chain.release();
     });
   }

@@ -1,0 +1,99 @@
+import type { Access } from '../../../ops/access.js';
+import { accessesOf } from '../../../ops/accesses.js';
+import type { Descriptor, Stage } from '../../../ops/bindings.js';
+import type { DrawState, Op } from '../../../ops/op.js';
+import type { BoundState } from '../../event.js';
+import type { Journal } from '../../journal.js';
+import type { Device } from '../device.js';
+import type { Queue } from '../scheduler.js';
+import type { Tracker } from '../tracking/tracker.js';
+import type { Action } from './command.js';
+import { BoundList } from './describe.js';
+import { INITIAL_STATE, type BindPoint, type ListState, type RootState } from './list-state.js';
+import type { Recording } from './recorder.js';
+
+/** What the lists of one ExecuteCommandLists call share. */
+export interface Submission {
+  readonly device: Device;
+  readonly queue: Queue;
+  passSuspended: boolean;
+}
+
+/** The part of a draw that root arguments and descriptors do not affect. */
+export interface DrawFrame {
+  readonly indexed: boolean;
+  /** Its stages have no descriptors. */
+  readonly state: DrawState;
+  readonly accesses: readonly Access[];
+  readonly unsupported: string | null;
+  /** The last full state that was made from it. */
+  last: DrawState | null;
+}
+
+export function onlyPossible(accesses: readonly Access[]): Access[] {
+  return accesses.map((access) => (access.mode === 'write' ? { ...access, mode: 'modify' } : access));
+}
+
+/** One run of one list, with the bundles that it calls. */
+export class Execution {
+  readonly device: Device;
+  readonly journal: Journal;
+  readonly tracker: Tracker;
+  state: Readonly<ListState>;
+  frame: DrawFrame | null = null;
+  /** The stages that the running command has resolved. */
+  stages: readonly Stage[] | null = null;
+  /** The ending accesses of the open render pass. */
+  endPass: Action | null = null;
+  /** Descriptor arrays whose resources the tracker has been told of. */
+  readonly seenArrays = new Set<readonly Descriptor[]>();
+  private described: BoundList | null = null;
+
+  constructor(
+    readonly submission: Submission,
+    { pipeline }: Recording,
+  ) {
+    this.device = submission.device;
+    this.journal = this.device.journal;
+    this.tracker = this.device.tracker;
+    this.state = { ...INITIAL_STATE, pipeline };
+  }
+
+  bound(): BoundState {
+    const { state, stages, described } = this;
+    if (described?.state === state && described.stages === stages) return described;
+    return (this.described = new BoundList(state, stages));
+  }
+
+  /** A fresh state for the running command to change. */
+  edit(): ListState {
+    this.frame = null;
+    return (this.state = { ...this.state });
+  }
+
+  setRoot(point: BindPoint, root: RootState): void {
+    const state = { ...this.state };
+    state[point] = root;
+    this.state = state;
+  }
+
+  /** Emits an op that predication covers. */
+  emitPredicated(op: Op): void {
+    const { predicate } = this.state;
+    if (!predicate) return this.journal.emit(op);
+    const { skipsOnZero } = predicate;
+    this.journal.emit({
+      kind: 'indirect',
+      inputs: [{ resource: this.submission.queue.latch, offset: 0, size: predicate.size }],
+      accesses: onlyPossible(accessesOf(op)),
+      expand: ([value]) => (value.every((byte) => byte === 0) === skipsOnZero ? [] : [op]),
+    });
+  }
+
+  /** Tells the tracker of an op that reads in one state and writes in another. The runtime's own buffers have none. */
+  useAll(op: Op, readState: number, writeState: number): void {
+    for (const { region, mode } of accessesOf(op)) {
+      if (region.resource.id > 0) this.tracker.use(region, mode === 'read' ? readState : writeState, mode);
+    }
+  }
+}

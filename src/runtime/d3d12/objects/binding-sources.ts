@@ -1,0 +1,55 @@
+import * as api from '../../../generated/enums.js';
+import type { Descriptor } from '../../../ops/bindings.js';
+import type { Shader, ShaderBinding, ShaderStage } from '../../../shader/shader.js';
+import type { RootSignature } from './root-signature.js';
+
+/** Where some consecutive registers of a binding get their descriptors. */
+export type Source =
+  | { readonly from: 'table'; readonly parameter: number; readonly offset: number; readonly count: number }
+  | { readonly from: 'root'; readonly parameter: number }
+  | { readonly from: 'signature'; readonly descriptors: readonly Descriptor[] };
+
+const VISIBILITIES: Partial<Record<ShaderStage, number>> = {
+  vertex: api.D3D12_SHADER_VISIBILITY_VERTEX,
+  hull: api.D3D12_SHADER_VISIBILITY_HULL,
+  domain: api.D3D12_SHADER_VISIBILITY_DOMAIN,
+  geometry: api.D3D12_SHADER_VISIBILITY_GEOMETRY,
+  pixel: api.D3D12_SHADER_VISIBILITY_PIXEL,
+  amplification: api.D3D12_SHADER_VISIBILITY_AMPLIFICATION,
+  mesh: api.D3D12_SHADER_VISIBILITY_MESH,
+};
+
+function sourceOf(signature: RootSignature, stage: ShaderStage, binding: ShaderBinding, first: number): Source | null {
+  const { kind, space } = binding;
+  const register = binding.register + first;
+  // Compute shaders ignore visibility.
+  const visible = ({ visibility }: { visibility: number }): boolean =>
+    visibility === api.D3D12_SHADER_VISIBILITY_ALL || stage === 'compute' || visibility === VISIBILITIES[stage];
+  for (const [parameter, root] of signature.parameters.entries()) {
+    if (!visible(root)) continue;
+    for (const range of root.ranges) {
+      const index = register - range.register;
+      if (range.kind !== kind || range.space !== space || index < 0 || index >= range.count) continue;
+      if (root.form !== 'table') return { from: 'root', parameter };
+      const count = Math.min(range.count - index, binding.count - first);
+      return { from: 'table', parameter, offset: range.offset + index, count };
+    }
+  }
+  if (kind !== 'sampler') return null;
+  const found = signature.samplers.find((each) => visible(each) && each.space === space && each.register === register);
+  return found ? { from: 'signature', descriptors: [found.sampler] } : null;
+}
+
+/** For each binding of a shader its sources: none if the signature lacks it, several if an array spans ranges. */
+export function bindingSources(signature: RootSignature | null, shader: Shader): Source[][] {
+  return shader.bindings.map((binding) => {
+    const sources: Source[] = [];
+    for (let first = 0; signature && first < binding.count;) {
+      const source = sourceOf(signature, shader.stage, binding, first);
+      if (!source) break;
+      sources.push(source);
+      first += source.from === 'table' ? source.count : 1;
+    }
+    return sources;
+  });
+}

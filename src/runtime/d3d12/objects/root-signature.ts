@@ -1,0 +1,144 @@
+// The serialised form of root signatures 1.0, 1.1 and 1.2: the RTS0 part of a shader container.
+import * as api from '../../../generated/enums.js';
+import type { Sampler } from '../../../ops/bindings.js';
+import type { BindingKind } from '../../../shader/interface.js';
+import { floatFromBits } from '../../../trace/float32.js';
+import { INVALID_CREATION } from '../../pipeline/rules.js';
+import { samplerState } from '../../pipeline/states.js';
+import { refuse } from '../refusal.js';
+
+export const MAX_ROOT_WORDS = 64;
+const MAX_RANGES = 65536;
+const MAX_STATIC_SAMPLERS = 2048;
+const UNBOUNDED = 0xffffffff;
+const APPEND = 0xffffffff;
+const [VERSION_1_0, VERSION_1_2] = [1, 3];
+
+const RANGE_KINDS: readonly BindingKind[] = ['srv', 'uav', 'cbv', 'sampler'];
+const ROOT_VIEW_KINDS = new Map<number, BindingKind>([
+  [api.D3D12_ROOT_PARAMETER_TYPE_CBV, 'cbv'],
+  [api.D3D12_ROOT_PARAMETER_TYPE_SRV, 'srv'],
+  [api.D3D12_ROOT_PARAMETER_TYPE_UAV, 'uav'],
+]);
+
+/** Transparent black, opaque black and opaque white, then the last two again for integer formats. */
+const BORDERS = [
+  [0, 0, 0, 0],
+  [0, 0, 0, 1],
+  [1, 1, 1, 1],
+  [0, 0, 0, 1],
+  [1, 1, 1, 1],
+];
+
+/** A run of shader registers. */
+export interface Registers {
+  readonly kind: BindingKind;
+  readonly space: number;
+  readonly register: number;
+  /** Infinity if unbounded. */
+  readonly count: number;
+  /** From the start of its table. */
+  readonly offset: number;
+}
+
+export interface RootParameter {
+  readonly form: 'table' | 'constants' | 'view';
+  readonly visibility: number;
+  /** One for constants and root views. */
+  readonly ranges: readonly Registers[];
+  /** How many root constants it has. */
+  readonly words: number;
+}
+
+export interface StaticSampler {
+  readonly visibility: number;
+  readonly space: number;
+  readonly register: number;
+  readonly sampler: Sampler;
+}
+
+export interface RootSignature {
+  readonly type: 'root signature';
+  readonly id: number;
+  readonly flags: number;
+  readonly parameters: readonly RootParameter[];
+  readonly samplers: readonly StaticSampler[];
+}
+
+function damaged(detail: string): never {
+  refuse(INVALID_CREATION, `The root signature ${detail}.`);
+}
+
+class Parser {
+  private readonly version: number;
+  private rangeCount = 0;
+
+  constructor(private readonly bytes: Buffer) {
+    [this.version] = this.words(0, 1);
+    if (this.version < VERSION_1_0 || this.version > VERSION_1_2) damaged(`has the unknown version ${this.version}`);
+  }
+
+  parse(id: number): RootSignature {
+    const [, parameterCount, parametersAt, samplerCount, samplersAt, flags] = this.words(0, 6);
+    if (parameterCount > MAX_ROOT_WORDS || samplerCount > MAX_STATIC_SAMPLERS)
+      damaged('has too many parameters or samplers');
+    const samplerWords = this.version === VERSION_1_2 ? 14 : 13;
+    return {
+      type: 'root signature',
+      id,
+      flags,
+      parameters: this.records(parametersAt, parameterCount, 3).map((record) => this.parameter(record)),
+      samplers: this.records(samplersAt, samplerCount, samplerWords).map(staticSampler),
+    };
+  }
+
+  private parameter([type, visibility, at]: number[]): RootParameter {
+    const [register, space] = this.words(at, 2);
+    if (type === api.D3D12_ROOT_PARAMETER_TYPE_DESCRIPTOR_TABLE) {
+      const [count, rangesAt] = [register, space];
+      return { form: 'table', visibility, ranges: this.ranges(rangesAt, count), words: 0 };
+    }
+    const single = { space, register, count: 1, offset: 0 };
+    if (type === api.D3D12_ROOT_PARAMETER_TYPE_32BIT_CONSTANTS) {
+      const [words] = this.words(at + 8, 1);
+      if (words > MAX_ROOT_WORDS) damaged(`has ${words} constants in one parameter`);
+      return { form: 'constants', visibility, ranges: [{ kind: 'cbv', ...single }], words };
+    }
+    const kind = ROOT_VIEW_KINDS.get(type) ?? damaged(`has the unknown parameter type ${type}`);
+    return { form: 'view', visibility, ranges: [{ kind, ...single }], words: 0 };
+  }
+
+  private ranges(at: number, rangeCount: number): Registers[] {
+    if ((this.rangeCount += rangeCount) > MAX_RANGES) damaged('has too many descriptor ranges');
+    let next = 0;
+    return this.records(at, rangeCount, this.version === VERSION_1_0 ? 5 : 6).map((record) => {
+      const [type, size, register, space] = record;
+      const kind = RANGE_KINDS[type] ?? damaged(`has the unknown range type ${type}`);
+      const count = size === UNBOUNDED ? Infinity : size;
+      const offset = record.at(-1) === APPEND ? next : record.at(-1)!;
+      next = offset + count;
+      return { kind, space, register, count, offset };
+    });
+  }
+
+  private records(at: number, count: number, size: number): number[][] {
+    return Array.from({ length: count }, (_, i) => this.words(at + 4 * size * i, size));
+  }
+
+  private words(at: number, count: number): number[] {
+    if (at + 4 * count > this.bytes.length) damaged('ends too early');
+    return Array.from({ length: count }, (_, i) => this.bytes.readUInt32LE(at + 4 * i));
+  }
+}
+
+function staticSampler(words: number[]): StaticSampler {
+  const [Filter, AddressU, AddressV, AddressW, bias, MaxAnisotropy, ComparisonFunc, border, min, max] = words;
+  const [register, space, visibility] = words.slice(10);
+  const [MipLODBias, MinLOD, MaxLOD] = [bias, min, max].map(floatFromBits);
+  const desc = { Filter, AddressU, AddressV, AddressW, MipLODBias, MaxAnisotropy, ComparisonFunc, MinLOD, MaxLOD };
+  return { visibility, space, register, sampler: samplerState(desc, BORDERS[border] ?? BORDERS[0]) };
+}
+
+export function parseRootSignature(id: number, part: Buffer): RootSignature {
+  return new Parser(part).parse(id);
+}

@@ -1,0 +1,64 @@
+import { failed, type Call } from '../../trace/call.js';
+import type { ApiRuntime, Host } from '../api.js';
+import { SwapChains } from '../dxgi/swap-chains.js';
+import { dispatch, type Handlers } from '../handlers.js';
+import { CPU_LANE } from '../journal.js';
+import { CPU_EVENT_KINDS } from './cpu-access.js';
+import { Device } from './device.js';
+import { LIST_LIFECYCLE } from './lists/command-list.js';
+import { commandFor } from './lists/record.js';
+import { checkCreationValue } from './objects/clear-value.js';
+import { OBJECT_CALLS } from './objects/lifetime.js';
+import { NAMING } from './objects/names.js';
+import { Presentation } from './presentation.js';
+import { QUEUE_WORK, runEvent } from './queues.js';
+import { reportRefusal } from './refusal.js';
+import { Tracker } from './tracking/tracker.js';
+
+const HANDLERS: Handlers<Device> = { ...OBJECT_CALLS, ...NAMING, ...QUEUE_WORK };
+
+/** What D3D12 calls mean. docs/d3d12.md describes the model. */
+export class D3D12Runtime implements ApiRuntime {
+  readonly device: Device;
+  private readonly swapChains: SwapChains;
+
+  constructor(host: Host) {
+    this.device = new Device(host, new Tracker(host.journal, (resource) => this.swapChains.beforeUse(resource)));
+    this.swapChains = new SwapChains(host, new Presentation(this.device));
+  }
+
+  process(call: Call): void {
+    try {
+      const command = commandFor(call);
+      if (command) this.device.find(call.object, 'command list').append(call, command);
+      else this.processOther(call);
+    } catch (thrown) {
+      reportRefusal(this.device.journal, thrown);
+    }
+  }
+
+  finish(): void {
+    this.device.scheduler.finish();
+  }
+
+  private processOther(call: Call): void {
+    const { device } = this;
+    if (dispatch(LIST_LIFECYCLE, device, call)) return;
+    const { args } = call;
+    if ('pOptimizedClearValue' in args && args.pOptimizedClearValue && args.pDesc) {
+      checkCreationValue(device.journal, args.pDesc, args.pOptimizedClearValue, args.ppvResource);
+    }
+    if (failed(call)) return;
+    const kind = CPU_EVENT_KINDS[call.method];
+    if (kind && this.concernsUs(call)) runEvent(device, call, kind, CPU_LANE);
+    dispatch(HANDLERS, device, call);
+    this.swapChains.process(call);
+  }
+
+  /** The capture layer's own calls come to the runtimes of both APIs. */
+  private concernsUs(call: Call): boolean {
+    const { objects, tracker } = this.device;
+    if (call.method === 'Capture.Note') return call.args.affects_contents && tracker.live.size > 0;
+    return (call.method !== 'Capture.Upload' && call.method !== 'Capture.Readback') || objects.has(call.args.resource);
+  }
+}
