@@ -1,3 +1,4 @@
+import { writeEventImages } from '../../images/event-images.js';
 import { counted } from '../../io/text.js';
 import type { Replayer } from '../../replay/replayer.js';
 import type { Comparison } from '../diff/comparison.js';
@@ -10,7 +11,6 @@ import { blame } from './blame.js';
 import { changesAt, type Change } from './changes.js';
 import { coneOf } from './cone.js';
 import { describeCulprit, type Culprit } from './culprit.js';
-import { writeEventImages } from './event-images.js';
 import { minimize } from './minimize.js';
 import { rerun } from './rerun.js';
 import { diagnose, type Diagnosis, type Symptom, type SymptomOptions } from './symptom.js';
@@ -41,7 +41,7 @@ export interface BisectResult {
 
 const NOTHING_FOUND = { culprit: null, culprits: [], suspects: [], output: null, candidates: 0, replays: 0 };
 const MOST_SUSPECTS = 10;
-/** Up to this many changes are also tried one by one. */
+/** Where undoing all changes does not mend the output, this many are tried one by one. */
 const FEW = 16;
 
 class Search {
@@ -103,13 +103,12 @@ class Search {
 
   private picture({ pairs: [pair] }: Change, folder: string): Culprit['images'] {
     const { timeline } = this.comparison.b;
-    const event = this.undoer.badEventOf(pair);
-    const own = pair.b ? ownOps(pair.b) : [];
-    if (own.length > 0)
-      return writeEventImages(this.replayer, folder, event, own, [timeline.before(event), timeline.after(event)]);
-    const missing = this.comparison.ops.translate(ownOps(pair.a!));
-    const restored = rerun(timeline, new Map([[event, missing]]), Math.min(event + 1, timeline.events.length));
-    return writeEventImages(this.replayer, folder, event, missing, [timeline.before(event), restored]);
+    const id = this.undoer.badEventOf(pair);
+    const acts = pair.b !== null && ownOps(pair.b).length > 0;
+    const event = acts ? pair.b! : { ...pair.a!, id, ops: this.comparison.ops.translate(ownOps(pair.a!)) };
+    const after = acts ? timeline.after(id) : rerun(timeline, new Map([[id, event.ops]]), Math.min(id + 1, timeline.events.length));
+    const position = { catalog: timeline.catalog, event, before: timeline.before(id), after, resource: null };
+    return writeEventImages(folder, position, this.replayer).images;
   }
 
   private mends(changes: readonly Change[]): boolean {

@@ -1,4 +1,4 @@
-import type { ComparisonPaths } from '../../images/files.js';
+import type { EventImage } from '../../images/event-images.js';
 import type { Comparison } from '../diff/comparison.js';
 import { differencesText, type Difference } from '../diff/differences.js';
 import { eventText, reportEvent, whereText, type EventReport } from '../diff/event-report.js';
@@ -14,7 +14,7 @@ export interface Culprit extends EventReport {
   readonly effectEvent: number;
   readonly sentence: string;
   /** Of what `effectEvent` writes. For a missing call: BAD as it is, and with the call put back. */
-  readonly images?: ComparisonPaths;
+  readonly images?: readonly EventImage[];
 }
 
 /** `badEvent` and `effectEvent` number the bad run's events. */
@@ -22,7 +22,7 @@ export function describeCulprit(comparison: Comparison, blamed: Pair, badEvent: 
   const { a, b, moved } = blamed;
   const change = moved ? 'moved' : !b ? 'missing' : !a ? 'extra' : blamed.differences.length > 0 ? 'changed' : 'state';
   const event = (b ?? moved?.b ?? a)!;
-  const report = reportEvent(event);
+  const report = reportEvent(event, comparison[change === 'missing' ? 'a' : 'b'].timeline.catalog);
   const goodEvent = (a ?? moved?.a)?.id ?? null;
   const differences = change === 'state' ? comparison.stateDifferences(blamed) : blamed.differences;
   const last = comparison.b.timeline.events.length - 1;

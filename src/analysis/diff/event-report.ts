@@ -1,4 +1,6 @@
+import { callText } from '../../json/text.js';
 import { argsToJson } from '../../json/to-json.js';
+import type { Catalog } from '../../runtime/catalog.js';
 import type { Event, JsonObject } from '../../runtime/event.js';
 import { methodName } from '../../trace/call.js';
 
@@ -9,10 +11,12 @@ export interface EventReport {
   readonly name: string;
   readonly markers: readonly string[];
   readonly arguments: JsonObject;
+  /** The call on one line. */
+  readonly callText: string;
 }
 
-export function reportEvent({ id, call, frame, markers }: Event): EventReport {
-  return { event: id, call: call.index, frame, name: methodName(call.method), markers, arguments: argsToJson(call) };
+export function reportEvent({ id, call, frame, markers }: Event, { names }: Catalog): EventReport {
+  return { event: id, call: call.index, frame, name: methodName(call.method), markers, arguments: argsToJson(call), callText: callText(call, { names }) };
 }
 
 /** As "frame 2, Scene > Shadow pass". */

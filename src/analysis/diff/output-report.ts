@@ -1,4 +1,5 @@
-import { formatInfo, formatName } from '../../formats/table.js';
+import { formatName } from '../../formats/table.js';
+import { planeNames } from '../../images/selection.js';
 import { counted } from '../../io/text.js';
 import { planeCount } from '../../ops/geometry.js';
 import type { Subresource } from '../../ops/resource.js';
@@ -27,11 +28,8 @@ export interface OutputReport extends TexelDifferences {
   readonly images?: OutputImages;
 }
 
-export function planeName({ resource, plane }: Subresource): string {
-  if (resource.dimension === 'buffer') return 'data';
-  const { kind, depth } = formatInfo(resource.format);
-  if (depth || kind === 'depth-stencil') return plane === 0 ? 'depth' : 'stencil';
-  return planeCount(resource) > 1 ? `plane ${plane}` : 'color';
+function planeName({ resource, plane }: Subresource): string {
+  return planeNames(resource)[plane] ?? (resource.dimension === 'buffer' ? 'data' : plane > 0 ? `plane ${plane}` : 'color');
 }
 
 /** As `"shadow map" (stencil, mip 2)`. */

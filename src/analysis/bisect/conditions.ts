@@ -1,0 +1,110 @@
+import { codecOf } from '../../formats/codec.js';
+import { formatInfo } from '../../formats/table.js';
+import { texelChannels, valuesText } from '../../formats/text.js';
+import type { Image } from '../../images/pixels.js';
+import { render } from '../../images/render.js';
+import type { Surface } from '../../images/surface.js';
+import { rowReader } from '../../images/texels.js';
+import { InputError } from '../../io/errors.js';
+import { DEFINED, isUnknown, type Mark } from '../../ops/mark.js';
+import type { Area } from '../diff/texels.js';
+
+/** "bad" is where the condition holds. */
+export type Judgement = 'good' | 'bad' | 'unknown';
+
+/** Something wrong with an image. */
+export interface Condition {
+  /** What follows the resource in a sentence, as "holds NaN". */
+  readonly text: string;
+  /** The texels that it looks at, or null for all. */
+  readonly area: Area | null;
+  /** It judges the finished picture, so it holds of every half-drawn one too. */
+  readonly judgesPicture: boolean;
+  judge(surface: Surface): Judgement;
+}
+
+/** Whether a texel is wrong. Its values start at `at`. */
+type TexelTest = (values: Float64Array, at: number, mark: Mark, x: number, row: number) => boolean;
+
+function areaText(area: Area | null): string {
+  if (!area) return '';
+  return area.width * area.height === 1 ? ` at ${area.x},${area.y}` : ` within ${area.width}x${area.height} at ${area.x},${area.y}`;
+}
+
+/** With "any", one wrong texel makes the image bad. With "all", one right texel makes it good. */
+function judgeTexels(surface: Surface, area: Area | null, quantifier: 'any' | 'all', isWrong: TexelTest): Judgement {
+  const { x: left, y: top, width, height } = area ?? { ...surface, x: 0, y: 0 };
+  if (left + width > surface.width || top + height > surface.height) {
+    throw new InputError(`The image is ${surface.width}x${surface.height}, so it has no texels${areaText(area)}.`);
+  }
+  const read = rowReader(surface);
+  let sawUnknown = false;
+  for (let layer = 0; layer < surface.layers; layer++) {
+    for (let row = layer * surface.height + top, end = row + height; row < end; row++) {
+      const { values, marks, count } = read(row);
+      for (let x = left; x < Math.min(left + width, count); x++) {
+        if (isUnknown(marks[x])) sawUnknown = true;
+        else if (isWrong(values, x * 4, marks[x], x, row) === (quantifier === 'any')) return quantifier === 'any' ? 'bad' : 'good';
+      }
+    }
+  }
+  return sawUnknown ? 'unknown' : quantifier === 'any' ? 'good' : 'bad';
+}
+
+function texelCondition(text: string, area: Area | null, quantifier: 'any' | 'all', testFor: (surface: Surface) => TexelTest): Condition {
+  return { text: text + areaText(area), area, judgesPicture: false, judge: (surface) => judgeTexels(surface, area, quantifier, testFor(surface)) };
+}
+
+export function holdsNaN(area: Area | null): Condition {
+  return texelCondition('holds NaN', area, 'any', () => (values, at, mark) => mark === DEFINED && values.subarray(at, at + 4).some(Number.isNaN));
+}
+
+export function holdsUndefined(area: Area | null): Condition {
+  return texelCondition('holds undefined texels', area, 'any', () => (_values, _at, mark) => mark !== DEFINED);
+}
+
+/** The value is first rounded to the format, so that 0.5 matches the 8-bit code that a clear to 0.5 leaves. */
+function valueTest({ format }: Surface, value: readonly number[], tolerance: number): TexelTest {
+  const components = texelChannels(format).map(({ component }) => component).slice(0, value.length);
+  const { kind, name, bytes } = formatInfo(format);
+  if (components.length < value.length) throw new InputError(`${valuesText(value)} has more values than ${name} has channels.`);
+  const wanted = new Float64Array(4);
+  components.forEach((component, i) => (wanted[component] = value[i]));
+  if (kind === 'plain' || kind === 'depth-stencil') {
+    const element = new Uint8Array(bytes);
+    const asked = wanted.slice();
+    codecOf(format).encode(asked, 0, element, 0);
+    codecOf(format).decode(element, 0, wanted, 0);
+    const outside = components.find((component) => Math.abs(wanted[component] - asked[component]) > Math.max(0.5, Math.abs(asked[component]) / 16));
+    if (outside !== undefined) throw new InputError(`${name} cannot hold ${asked[outside]}. Give values as a shader sees them, such as 1 for 255.`);
+  }
+  return (values, at, mark) =>
+    mark === DEFINED && components.every((i) => values[at + i] === wanted[i] || Math.abs(values[at + i] - wanted[i]) <= tolerance);
+}
+
+/** Every texel has the value. Channels that it leaves out may hold anything. */
+export function equals(area: Area | null, value: readonly number[], tolerance: number = 0): Condition {
+  return texelCondition(`is ${valuesText(value)}`, area, 'all', (surface) => valueTest(surface, value, tolerance));
+}
+
+export function differsFromValue(area: Area | null, value: readonly number[], tolerance: number = 0): Condition {
+  return texelCondition(`is not ${valuesText(value)}`, area, 'any', (surface) => {
+    const matches = valueTest(surface, value, tolerance);
+    return (...texel) => !matches(...texel);
+  });
+}
+
+/** Compares the colours of the picture that `save` would write. The tolerance is a share of 255. */
+export function differsFromImage(area: Area | null, reference: Image, tolerance: number = 0): Condition {
+  const condition = texelCondition('differs from the reference', area, 'any', (surface) => {
+    const { width, height, data } = render(surface);
+    if (width !== reference.width || height !== reference.height) {
+      throw new InputError(`The reference is ${reference.width}x${reference.height}, and the image is ${width}x${height}.`);
+    }
+    return (_values, _at, mark, x, row) => {
+      const at = (row * width + x) * 4;
+      return mark !== DEFINED || [at, at + 1, at + 2].some((i) => Math.abs(data[i] - reference.data[i]) > tolerance * 255 + 1e-9);
+    };
+  });
+  return { ...condition, judgesPicture: true };
+}

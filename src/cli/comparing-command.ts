@@ -1,0 +1,28 @@
+import { Comparison } from '../analysis/diff/comparison.js';
+import { loadSubject, type Subject } from '../analysis/diff/subject.js';
+import { Replayer } from '../replay/replayer.js';
+import type { RuntimeOptions } from '../runtime/options.js';
+import { BaseCommand } from './base-command.js';
+import type { ReplaySettings } from './replay-flags.js';
+
+/** A command that holds whole traces in memory to compare or search them. */
+export abstract class ComparingCommand extends BaseCommand {
+  protected async load(path: string, options: RuntimeOptions): Promise<Subject> {
+    return loadSubject(await this.openTrace(path), options, this.progress.stage(`Reading ${path}`));
+  }
+
+  /** A what-if applies to the second trace only. */
+  protected async compare(first: string, second: string, settings: ReplaySettings): Promise<Comparison> {
+    const a = await this.load(first, { quirks: settings.quirks });
+    return new Comparison(a, await this.load(second, settings), this.progress.stage('Lining up events'));
+  }
+
+  protected withReplayer<T>({ threads }: ReplaySettings, use: (replayer: Replayer) => T): T {
+    const replayer = new Replayer({ threads });
+    try {
+      return use(replayer);
+    } finally {
+      replayer.close();
+    }
+  }
+}
