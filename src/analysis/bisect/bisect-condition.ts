@@ -9,7 +9,7 @@ import { eventText, reportEvent, type EventReport } from '../diff/event-report.j
 import { subresourceText } from '../diff/output-report.js';
 import type { Condition, Judgement } from './conditions.js';
 import { coneOf } from './cone.js';
-import { findOnset } from './onset.js';
+import { findOnset, writesSinceReplaced, type Judge, type Onset } from './onset.js';
 import { findRemoval, withoutClears } from './removal.js';
 import { rerun } from './rerun.js';
 
@@ -62,7 +62,10 @@ class ConditionSearch {
     private readonly options: ConditionOptions,
   ) {
     this.position = options.event === undefined ? timeline.events.length : timeline.event(options.event).id + 1;
-    const resource = options.resource === undefined ? lastPresented(timeline, this.position) : timeline.resource(options.resource, this.position);
+    const resource =
+      options.resource === undefined
+        ? lastPresented(timeline, this.position)
+        : timeline.resource(options.resource, this.position);
     this.subresource = selectSubresource(resource, options, timeline.catalog.label(resource.id));
     this.subject = this.textOf(this.subresource);
   }
@@ -72,10 +75,16 @@ class ConditionSearch {
     const surface = this.read(this.timeline.before(this.position));
     const judgement = this.judge(surface);
     if (judgement === 'good') return this.result('same', `No culprit: it is not so that ${subject} ${condition.text}.`);
-    if (judgement === 'unknown') return this.result('unknown', `No culprit can be proved: whether ${subject} ${condition.text} is unknown.`);
+    if (judgement === 'unknown')
+      return this.result('unknown', `No culprit can be proved: whether ${subject} ${condition.text} is unknown.`);
     const { find } = this.options;
     const removal = (find ? find === 'clears' : condition.judgesPicture) ? this.removal(surface) : null;
-    return removal ?? (find === 'clears' ? this.result('unexplained', 'No culprit: no removal of clears that was tried mends it.') : this.onset());
+    return (
+      removal ??
+      (find === 'clears'
+        ? this.result('unexplained', 'No culprit: no removal of clears that was tried mends it.')
+        : this.onset(condition.narrow?.(surface) ?? condition))
+    );
   }
 
   private removal(bad: Surface): ConditionResult | null {
@@ -90,21 +99,31 @@ class ConditionSearch {
     if (events.length === 0) return null;
     const culprits = events.map((id) => this.culprit(id, 'removal', 'should not be there'));
     const clears = events.length === 1 ? 'this clear' : `these ${events.length} clears`;
-    return this.result('found', `Without ${clears}, it is no longer so that ${this.subject} ${this.condition.text}.`, culprits);
+    return this.result(
+      'found',
+      `Without ${clears}, it is no longer so that ${this.subject} ${this.condition.text}.`,
+      culprits,
+    );
   }
 
-  private onset(): ConditionResult {
-    const { timeline, condition, subject } = this;
-    const judge = (subresource: Subresource, position: number): Judgement => this.judge(this.read(timeline.before(position), subresource));
+  private onset(condition: Condition): ConditionResult {
+    const { timeline, subject } = this;
+    const judge = (subresource: Subresource, position: number): Judgement =>
+      this.judge(this.read(timeline.before(position), subresource), condition);
     const onset = findOnset(timeline, this.subresource, this.position, condition.area, judge, condition.judgesPicture);
     if (!onset || (onset.before === 'bad' && !onset.isFresh)) {
-      return this.result('unexplained', `No culprit: ${subject} ${condition.text} from its creation on. A clear may be missing.`);
+      return this.result(
+        'unexplained',
+        `No culprit: ${subject} ${condition.text} from its creation on. A clear may be missing.`,
+      );
     }
     if (onset.before === 'unknown' && !onset.isFresh) {
-      return this.result('unknown', `No culprit can be proved: ${subject} ${condition.text} from event ${onset.event} on, but before that it is unknown.`);
+      return this.result(
+        'unknown',
+        `No culprit can be proved: ${subject} ${condition.text} from event ${onset.event} on, but before that it is unknown.`,
+      );
     }
-    // Every frame starts with a write that spoils the last one's picture, so that write proves nothing.
-    if (condition.judgesPicture && onset.isFresh && !this.isLastWrite(onset.event, onset.subresource)) {
+    if (condition.judgesPicture && onset.isFresh && this.provesNothing(onset, judge)) {
       const sentence = `No culprit: ${subject} ${condition.text} after every write since event ${onset.event} began the picture. Bisect against a good trace.`;
       return this.result('unexplained', sentence);
     }
@@ -112,8 +131,12 @@ class ConditionSearch {
     return this.result('found', `From this event on, ${this.textOf(onset.subresource)} ${condition.text}.`, [culprit]);
   }
 
-  private isLastWrite(event: number, subresource: Subresource): boolean {
-    return this.timeline.before(this.position).versionOf(subresource).step?.event === event;
+  /** A judge of finished pictures rejects the write that begins each one, in good frames too. */
+  private provesNothing({ event, subresource, before }: Onset, judge: Judge): boolean {
+    const { timeline } = this;
+    if (timeline.before(this.position).versionOf(subresource).step?.event === event) return false;
+    const previous = writesSinceReplaced(timeline, subresource, event, null);
+    return before !== 'good' || (previous.length > 1 && judge(subresource, previous[0].event + 1) === 'bad');
   }
 
   private textOf(subresource: Subresource): string {
@@ -124,10 +147,10 @@ class ConditionSearch {
     return selectSurface(subresource, (plane) => this.replayer.read(moment, plane), this.options);
   }
 
-  private judge(surface: Surface): Judgement {
+  private judge(surface: Surface, condition: Condition = this.condition): Judgement {
     this.replays++;
     this.options.onReplay?.(this.replays);
-    return this.condition.judge(surface);
+    return condition.judge(surface);
   }
 
   private culprit(id: number, change: ConditionCulprit['change'], predicate: string): ConditionCulprit {
@@ -135,16 +158,31 @@ class ConditionSearch {
     const event = timeline.events[id];
     const culprit = { ...reportEvent(event, timeline.catalog), change, sentence: `${eventText(event)} ${predicate}.` };
     if (this.options.images === undefined) return culprit;
-    const position = { catalog: timeline.catalog, event, before: timeline.before(id), after: timeline.after(id), resource: null };
+    const position = {
+      catalog: timeline.catalog,
+      event,
+      before: timeline.before(id),
+      after: timeline.after(id),
+      resource: null,
+    };
     return { ...culprit, images: writeEventImages(this.options.images, position, this.replayer).images };
   }
 
-  private result(verdict: ConditionResult['verdict'], sentence: string, culprits: ConditionCulprit[] = []): ConditionResult {
+  private result(
+    verdict: ConditionResult['verdict'],
+    sentence: string,
+    culprits: ConditionCulprit[] = [],
+  ): ConditionResult {
     return { verdict, culprit: culprits[0] ?? null, culprits, sentence, replays: this.replays };
   }
 }
 
 /** Finds the event that made a condition hold in one trace, or the clears whose removal ends it. */
-export function bisectCondition(timeline: Timeline, replayer: Replayer, condition: Condition, options: ConditionOptions = {}): ConditionResult {
+export function bisectCondition(
+  timeline: Timeline,
+  replayer: Replayer,
+  condition: Condition,
+  options: ConditionOptions = {},
+): ConditionResult {
   return new ConditionSearch(timeline, replayer, condition, options).run();
 }

@@ -106,7 +106,9 @@ class Search {
     const id = this.undoer.badEventOf(pair);
     const acts = pair.b !== null && ownOps(pair.b).length > 0;
     const event = acts ? pair.b! : { ...pair.a!, id, ops: this.comparison.ops.translate(ownOps(pair.a!)) };
-    const after = acts ? timeline.after(id) : rerun(timeline, new Map([[id, event.ops]]), Math.min(id + 1, timeline.events.length));
+    const after = acts
+      ? timeline.after(id)
+      : rerun(timeline, new Map([[id, event.ops]]), Math.min(id + 1, timeline.events.length));
     const position = { catalog: timeline.catalog, event, before: timeline.before(id), after, resource: null };
     return writeEventImages(folder, position, this.replayer).images;
   }

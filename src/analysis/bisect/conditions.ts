@@ -21,6 +21,8 @@ export interface Condition {
   /** It judges the finished picture, so it holds of every half-drawn one too. */
   readonly judgesPicture: boolean;
   judge(surface: Surface): Judgement;
+  /** Given the bad picture, a condition that half-drawn pictures can be judged by. */
+  narrow?(bad: Surface): Condition;
 }
 
 /** Whether a texel is wrong. Its values start at `at`. */
@@ -28,7 +30,9 @@ type TexelTest = (values: Float64Array, at: number, mark: Mark, x: number, row: 
 
 function areaText(area: Area | null): string {
   if (!area) return '';
-  return area.width * area.height === 1 ? ` at ${area.x},${area.y}` : ` within ${area.width}x${area.height} at ${area.x},${area.y}`;
+  return area.width * area.height === 1
+    ? ` at ${area.x},${area.y}`
+    : ` within ${area.width}x${area.height} at ${area.x},${area.y}`;
 }
 
 /** With "any", one wrong texel makes the image bad. With "all", one right texel makes it good. */
@@ -44,19 +48,35 @@ function judgeTexels(surface: Surface, area: Area | null, quantifier: 'any' | 'a
       const { values, marks, count } = read(row);
       for (let x = left; x < Math.min(left + width, count); x++) {
         if (isUnknown(marks[x])) sawUnknown = true;
-        else if (isWrong(values, x * 4, marks[x], x, row) === (quantifier === 'any')) return quantifier === 'any' ? 'bad' : 'good';
+        else if (isWrong(values, x * 4, marks[x], x, row) === (quantifier === 'any'))
+          return quantifier === 'any' ? 'bad' : 'good';
       }
     }
   }
   return sawUnknown ? 'unknown' : quantifier === 'any' ? 'good' : 'bad';
 }
 
-function texelCondition(text: string, area: Area | null, quantifier: 'any' | 'all', testFor: (surface: Surface) => TexelTest): Condition {
-  return { text: text + areaText(area), area, judgesPicture: false, judge: (surface) => judgeTexels(surface, area, quantifier, testFor(surface)) };
+function texelCondition(
+  text: string,
+  area: Area | null,
+  quantifier: 'any' | 'all',
+  testFor: (surface: Surface) => TexelTest,
+): Condition {
+  return {
+    text: text + areaText(area),
+    area,
+    judgesPicture: false,
+    judge: (surface) => judgeTexels(surface, area, quantifier, testFor(surface)),
+  };
 }
 
 export function holdsNaN(area: Area | null): Condition {
-  return texelCondition('holds NaN', area, 'any', () => (values, at, mark) => mark === DEFINED && values.subarray(at, at + 4).some(Number.isNaN));
+  return texelCondition(
+    'holds NaN',
+    area,
+    'any',
+    () => (values, at, mark) => mark === DEFINED && values.subarray(at, at + 4).some(Number.isNaN),
+  );
 }
 
 export function holdsUndefined(area: Area | null): Condition {
@@ -65,9 +85,12 @@ export function holdsUndefined(area: Area | null): Condition {
 
 /** The value is first rounded to the format, so that 0.5 matches the 8-bit code that a clear to 0.5 leaves. */
 function valueTest({ format }: Surface, value: readonly number[], tolerance: number): TexelTest {
-  const components = texelChannels(format).map(({ component }) => component).slice(0, value.length);
+  const components = texelChannels(format)
+    .map(({ component }) => component)
+    .slice(0, value.length);
   const { kind, name, bytes } = formatInfo(format);
-  if (components.length < value.length) throw new InputError(`${valuesText(value)} has more values than ${name} has channels.`);
+  if (components.length < value.length)
+    throw new InputError(`${valuesText(value)} has more values than ${name} has channels.`);
   const wanted = new Float64Array(4);
   components.forEach((component, i) => (wanted[component] = value[i]));
   if (kind === 'plain' || kind === 'depth-stencil') {
@@ -75,11 +98,17 @@ function valueTest({ format }: Surface, value: readonly number[], tolerance: num
     const asked = wanted.slice();
     codecOf(format).encode(asked, 0, element, 0);
     codecOf(format).decode(element, 0, wanted, 0);
-    const outside = components.find((component) => Math.abs(wanted[component] - asked[component]) > Math.max(0.5, Math.abs(asked[component]) / 16));
-    if (outside !== undefined) throw new InputError(`${name} cannot hold ${asked[outside]}. Give values as a shader sees them, such as 1 for 255.`);
+    const outside = components.find(
+      (component) => Math.abs(wanted[component] - asked[component]) > Math.max(0.5, Math.abs(asked[component]) / 16),
+    );
+    if (outside !== undefined)
+      throw new InputError(
+        `${name} cannot hold ${asked[outside]}. Give values as a shader sees them, such as 1 for 255.`,
+      );
   }
   return (values, at, mark) =>
-    mark === DEFINED && components.every((i) => values[at + i] === wanted[i] || Math.abs(values[at + i] - wanted[i]) <= tolerance);
+    mark === DEFINED &&
+    components.every((i) => values[at + i] === wanted[i] || Math.abs(values[at + i] - wanted[i]) <= tolerance);
 }
 
 /** Every texel has the value. Channels that it leaves out may hold anything. */
@@ -94,17 +123,40 @@ export function differsFromValue(area: Area | null, value: readonly number[], to
   });
 }
 
-/** Compares the colours of the picture that `save` would write. The tolerance is a share of 255. */
-export function differsFromImage(area: Area | null, reference: Image, tolerance: number = 0): Condition {
-  const condition = texelCondition('differs from the reference', area, 'any', (surface) => {
-    const { width, height, data } = render(surface);
-    if (width !== reference.width || height !== reference.height) {
-      throw new InputError(`The reference is ${reference.width}x${reference.height}, and the image is ${width}x${height}.`);
-    }
-    return (_values, _at, mark, x, row) => {
-      const at = (row * width + x) * 4;
-      return mark !== DEFINED || [at, at + 1, at + 2].some((i) => Math.abs(data[i] - reference.data[i]) > tolerance * 255 + 1e-9);
+function imageTest(surface: Surface, reference: Image, tolerance: number): TexelTest {
+  const { width, height, data } = render(surface);
+  if (width !== reference.width || height !== reference.height) {
+    throw new InputError(`The reference is ${reference.width}x${reference.height}, and the image is ${width}x${height}.`);
+  }
+  return (_values, _at, mark, x, row) => {
+    const at = (row * width + x) * 4;
+    return mark !== DEFINED || [at, at + 1, at + 2].some((i) => Math.abs(data[i] - reference.data[i]) > tolerance * 255 + 1e-9);
+  };
+}
+
+/** Holds where most of the texels that are wrong in `bad` are already as they are there. */
+function holdsWrongTexels(bad: Surface, area: Area | null, isWrong: TexelTest): Condition {
+  const wrong = new Map<number, string>();
+  const texelText = (values: Float64Array, at: number, mark: Mark): string => (mark === DEFINED ? values.subarray(at, at + 4).join() : '');
+  judgeTexels(bad, area, 'any', (values, at, mark, x, row) => {
+    if (isWrong(values, at, mark, x, row)) wrong.set(row * bad.width + x, texelText(values, at, mark));
+    return false;
+  });
+  return texelCondition('holds most of the texels that differ from the reference', area, 'any', () => {
+    let present = 0;
+    return (values, at, mark, x, row) => {
+      const text = wrong.get(row * bad.width + x);
+      return text !== undefined && text === texelText(values, at, mark) && ++present * 2 > wrong.size;
     };
   });
-  return { ...condition, judgesPicture: true };
+}
+
+/** Compares the colours of the picture that `save` would write. The tolerance is a share of 255. */
+export function differsFromImage(area: Area | null, reference: Image, tolerance: number = 0): Condition {
+  const testFor = (surface: Surface): TexelTest => imageTest(surface, reference, tolerance);
+  return {
+    ...texelCondition('differs from the reference', area, 'any', testFor),
+    judgesPicture: true,
+    narrow: (bad) => holdsWrongTexels(bad, area, testFor(bad)),
+  };
 }

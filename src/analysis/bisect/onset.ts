@@ -32,20 +32,47 @@ function isSame(a: Subresource, b: Subresource): boolean {
 /** Whether nothing from before the step shows through in the area. */
 function replaces({ ops }: Step, subresource: Subresource, area: Area | null): boolean {
   const whole = wholeBox(subresource);
-  const isTexels = subresource.resource.dimension !== 'buffer' && formatInfo(subresource.resource.format).blockWidth === 1;
-  const wanted = area && isTexels ? { ...whole, left: area.x, top: area.y, right: area.x + area.width, bottom: area.y + area.height } : whole;
+  const isTexels =
+    subresource.resource.dimension !== 'buffer' && formatInfo(subresource.resource.format).blockWidth === 1;
+  const wanted =
+    area && isTexels
+      ? { ...whole, left: area.x, top: area.y, right: area.x + area.width, bottom: area.y + area.height }
+      : whole;
   return ops.flatMap(accessesOf).some(({ region, mode }) => {
     const { mip, slice } = subresource;
-    const inRange = mip >= region.mip && mip < region.mip + region.mipCount && slice >= region.slice && slice < region.slice + region.sliceCount;
-    return mode === 'write' && inRange && isSame({ ...region, mip, slice }, subresource) && contains(region.box ?? whole, wanted);
+    const inRange =
+      mip >= region.mip &&
+      mip < region.mip + region.mipCount &&
+      slice >= region.slice &&
+      slice < region.slice + region.sliceCount;
+    return (
+      mode === 'write' &&
+      inRange &&
+      isSame({ ...region, mip, slice }, subresource) &&
+      contains(region.box ?? whole, wanted)
+    );
   });
+}
+
+/** The steps before `position` that wrote a subresource, from the last that replaced the area on. */
+export function writesSinceReplaced(timeline: Timeline, subresource: Subresource, position: number, area: Area | null): Step[] {
+  const all = timeline.history(subresource).flatMap(({ step }) => (step && step.event < position ? [step] : []));
+  return all.slice(Math.max(0, all.findLastIndex((step) => replaces(step, subresource, area))));
 }
 
 /** The texture that a step copies whole, and unchanged in meaning, onto a subresource. */
 function copiedFrom({ ops }: Step, subresource: Subresource): Subresource | null {
   for (const op of ops) {
-    if (op.kind !== 'copy' || op.source.kind !== 'texture' || op.destination.kind !== 'texture' || !isSame(op.destination, subresource)) continue;
-    const isWhole = [op.source, op.destination].every((end) => coversWholeSubresources(locationRegion(end, op.extent, 1)));
+    if (
+      op.kind !== 'copy' ||
+      op.source.kind !== 'texture' ||
+      op.destination.kind !== 'texture' ||
+      !isSame(op.destination, subresource)
+    )
+      continue;
+    const isWhole = [op.source, op.destination].every((end) =>
+      coversWholeSubresources(locationRegion(end, op.extent, 1)),
+    );
     if (isWhole && op.source.resource.format === subresource.resource.format) return regionOf(op.source);
   }
   return null;
@@ -68,17 +95,28 @@ function firstOfLastBadRun(count: number, isBad: (index: number) => boolean, byH
  * A condition can come and go, so this looks at each write since the area was last replaced, and follows whole copies
  * back to their source. Null if nothing wrote the subresource.
  */
-export function findOnset(timeline: Timeline, start: Subresource, end: number, area: Area | null, judge: Judge, isCostly: boolean): Onset | null {
+export function findOnset(
+  timeline: Timeline,
+  start: Subresource,
+  end: number,
+  area: Area | null,
+  judge: Judge,
+  isCostly: boolean,
+): Onset | null {
   let onset: Onset | null = null;
-  for (let subresource: Subresource | null = start, position = end; subresource; ) {
+  for (let subresource: Subresource | null = start, position = end; subresource;) {
     const target: Subresource = subresource;
-    const all = timeline.history(target).flatMap(({ step }) => (step && step.event < position ? [step] : []));
-    const writes = all.slice(Math.max(0, all.findLastIndex((step) => replaces(step, target, area))));
+    const writes = writesSinceReplaced(timeline, target, position, area);
     if (writes.length === 0) break;
     const isBad = (index: number): boolean => judge(target, writes[index].event + 1) === 'bad';
     const step = writes[firstOfLastBadRun(writes.length, isBad, isCostly && writes.length > MOST_JUDGED)];
     position = step.event;
-    onset = { event: step.event, subresource: target, before: judge(target, position), isFresh: replaces(step, target, area) };
+    onset = {
+      event: step.event,
+      subresource: target,
+      before: judge(target, position),
+      isFresh: replaces(step, target, area),
+    };
     subresource = copiedFrom(step, target);
   }
   return onset;

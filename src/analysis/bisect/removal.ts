@@ -14,7 +14,8 @@ export function withoutClears({ events }: Timeline, ids: readonly number[]): Rew
 }
 
 function* pairsOf(clears: readonly number[]): Generator<number[]> {
-  for (let second = 1; second < clears.length; second++) for (let first = 0; first < second; first++) yield [clears[first], clears[second]];
+  for (let second = 1; second < clears.length; second++)
+    for (let first = 0; first < second; first++) yield [clears[first], clears[second]];
 }
 
 /** Taking out every clear mends nothing, so sets are tried from small to large, and late clears first. */
@@ -37,9 +38,18 @@ function* attempts({ events }: Timeline, clears: readonly number[]): Generator<r
 }
 
 /** Some of the clears among these steps whose removal `mends`, none of them needless. Empty if it finds none. */
-export function findRemoval(timeline: Timeline, steps: Iterable<Step>, mends: (events: readonly number[]) => boolean): number[] {
-  const clears = [...steps].filter(({ ops, event }) => ops.some(isClear) && ['clear', 'pass'].includes(timeline.events[event].kind));
-  for (const attempt of attempts(timeline, clears.map(({ event }) => event).sort((a, b) => b - a))) {
+export function findRemoval(
+  timeline: Timeline,
+  steps: Iterable<Step>,
+  mends: (events: readonly number[]) => boolean,
+): number[] {
+  const clears = [...steps].filter(
+    ({ ops, event }) => ops.some(isClear) && ['clear', 'pass'].includes(timeline.events[event].kind),
+  );
+  for (const attempt of attempts(
+    timeline,
+    clears.map(({ event }) => event).sort((a, b) => b - a),
+  )) {
     if (mends(attempt)) return (attempt.length > 2 ? minimize(attempt, mends) : attempt).toSorted((a, b) => a - b);
   }
   return [];

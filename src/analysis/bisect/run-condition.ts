@@ -31,7 +31,9 @@ function judge(command: string, surface: Surface): Judgement {
       env: { ...process.env, [VARIABLE]: image },
     });
     if (status === null || status > 127 || NOT_RUN.includes(status)) {
-      throw new InputError(`The --run command ended with ${error?.message ?? signal ?? `exit code ${status}`}, so the bisect stops.`);
+      throw new InputError(
+        `The --run command ended with ${error?.message ?? signal ?? `exit code ${status}`}, so the bisect stops.`,
+      );
     }
     return status === 0 ? 'good' : status === SKIP ? 'unknown' : 'bad';
   } finally {
