@@ -1,10 +1,11 @@
 import { InputError } from '../../io/errors.js';
 import { didYouMean } from '../../io/suggest.js';
 import { D3D11_RULES } from '../../runtime/d3d11/rules.js';
+import { D3D12_RULES } from '../../runtime/d3d12/rules.js';
 import type { Rule } from '../../runtime/finding.js';
 import * as contentRules from './content-rules.js';
 
-export const RULES: readonly Rule[] = [...D3D11_RULES, ...Object.values(contentRules)];
+export const RULES: readonly Rule[] = [...new Set([...D3D11_RULES, ...D3D12_RULES, ...Object.values(contentRules)])];
 
 export function ruleNamed(name: string): Rule {
   const rule = RULES.find((known) => known.name === name.trim().toLowerCase());

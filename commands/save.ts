@@ -1,0 +1,52 @@
+import { Flags } from '@oclif/core';
+import { BaseCommand, EXIT } from '../src/cli/base-command.js';
+import { indexFlag, outputFlag, resourceFlag, traceArg } from '../src/cli/flags.js';
+import { imageFlags, imageSettings } from '../src/cli/image-flags.js';
+import { markWarnings, savedLines } from '../src/cli/print/images.js';
+import { replayFlags, replaySettings } from '../src/cli/replay-flags.js';
+import { fileTypeOf } from '../src/images/files.js';
+import { saveResource, type Saved } from '../src/images/save.js';
+import { assertNotInput } from '../src/io/atomic-file.js';
+import { Replayer } from '../src/replay/replayer.js';
+import { seek } from '../src/replay/seek.js';
+
+export default class Save extends BaseCommand {
+  static override summary = 'Write the contents of a resource to a file';
+  static override description =
+    'A .png is for looking at. A .dds or .bin is exact, and a .bin is just the tightly packed rows. ' +
+    'It exits 2, with the file written, if any of the contents are unknown.';
+  static override examples = [
+    '<%= config.bin %> save game.cctrace --resource ShadowMap -o shadow.png',
+    '<%= config.bin %> save game.cctrace --resource Depth --event 120 --before --plane stencil -o stencil.bin',
+  ];
+  static override args = { trace: traceArg };
+  static override flags = {
+    resource: resourceFlag({ required: true }),
+    output: outputFlag({ description: 'a .png, .dds or .bin file', helpValue: 'FILE', required: true }),
+    event: indexFlag({ description: 'take the contents after this event (default: the last)' }),
+    before: Flags.boolean({ description: 'take them from before the event' }),
+    ...imageFlags,
+    ...replayFlags,
+  };
+
+  async run(): Promise<Saved & { event: number | null }> {
+    const { args, flags } = await this.parse(Save);
+    const { output, event, resource, before } = flags;
+    // A bad name should not have to wait for the replay.
+    fileTypeOf(output);
+    assertNotInput(output, args.trace);
+    const settings = replaySettings(flags);
+    const trace = await this.openTrace(args.trace);
+    const position = seek(trace.calls(this.progress.stage('Reading')), { ...settings, event, resource });
+    const replayer = new Replayer({ ...settings, progress: this.progress.stage('Replaying') });
+    try {
+      const saved = saveResource(output, position, replayer, { ...imageSettings(flags), before });
+      this.print(...savedLines(saved));
+      for (const warning of markWarnings(saved)) this.caution(warning);
+      if (saved.unknown > 0) process.exitCode = EXIT.unanswered;
+      return { event: position.event?.id ?? null, ...saved };
+    } finally {
+      replayer.close();
+    }
+  }
+}
