@@ -138,8 +138,7 @@ function shaderAccesses(execution: Execution, programs: readonly Program[], root
     execution.stages = programs.map((program) => resolveStage(execution, program, root));
     return execution.stages.flatMap(stageAccesses);
   }
-  const indexesHeaps = (root.signature?.flags ?? 0) & api.D3D12_ROOT_SIGNATURE_FLAG_CBV_SRV_UAV_HEAP_DIRECTLY_INDEXED;
-  return reachableAccesses(execution, root, indexesHeaps !== 0);
+  return reachableAccesses(execution, root, root.signature?.indexesHeap ?? false);
 }
 
 /** Tells the tracker of all that the draw uses. */

@@ -1,4 +1,3 @@
-import * as api from '../../../generated/enums.js';
 import type { Descriptor } from '../../../ops/bindings.js';
 import type { Shader, ShaderBinding, ShaderStage } from '../../../shader/shader.js';
 import type { RootSignature } from './root-signature.js';
@@ -9,22 +8,15 @@ export type Source =
   | { readonly from: 'root'; readonly parameter: number }
   | { readonly from: 'signature'; readonly descriptors: readonly Descriptor[] };
 
-const VISIBILITIES: Partial<Record<ShaderStage, number>> = {
-  vertex: api.D3D12_SHADER_VISIBILITY_VERTEX,
-  hull: api.D3D12_SHADER_VISIBILITY_HULL,
-  domain: api.D3D12_SHADER_VISIBILITY_DOMAIN,
-  geometry: api.D3D12_SHADER_VISIBILITY_GEOMETRY,
-  pixel: api.D3D12_SHADER_VISIBILITY_PIXEL,
-  amplification: api.D3D12_SHADER_VISIBILITY_AMPLIFICATION,
-  mesh: api.D3D12_SHADER_VISIBILITY_MESH,
-};
+/** In the order of D3D12_SHADER_VISIBILITY. */
+const VISIBILITIES = ['all', 'vertex', 'hull', 'domain', 'geometry', 'pixel', 'amplification', 'mesh'];
 
 function sourceOf(signature: RootSignature, stage: ShaderStage, binding: ShaderBinding, first: number): Source | null {
   const { kind, space } = binding;
   const register = binding.register + first;
   // Compute shaders ignore visibility.
   const visible = ({ visibility }: { visibility: number }): boolean =>
-    visibility === api.D3D12_SHADER_VISIBILITY_ALL || stage === 'compute' || visibility === VISIBILITIES[stage];
+    stage === 'compute' || ['all', stage].includes(VISIBILITIES[visibility]);
   for (const [parameter, root] of signature.parameters.entries()) {
     if (!visible(root)) continue;
     for (const range of root.ranges) {

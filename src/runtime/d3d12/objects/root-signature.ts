@@ -1,5 +1,4 @@
 // The serialised form of root signatures 1.0, 1.1 and 1.2: the RTS0 part of a shader container.
-import * as api from '../../../generated/enums.js';
 import type { Sampler } from '../../../ops/bindings.js';
 import type { BindingKind } from '../../../shader/interface.js';
 import { floatFromBits } from '../../../trace/float32.js';
@@ -11,15 +10,13 @@ export const MAX_ROOT_WORDS = 64;
 const MAX_RANGES = 65536;
 const MAX_STATIC_SAMPLERS = 2048;
 const UNBOUNDED = 0xffffffff;
+const HEAP_DIRECTLY_INDEXED = 0x400;
 const APPEND = 0xffffffff;
 const [VERSION_1_0, VERSION_1_2] = [1, 3];
 
+// In the order of D3D12_DESCRIPTOR_RANGE_TYPE and D3D12_ROOT_PARAMETER_TYPE.
 const RANGE_KINDS: readonly BindingKind[] = ['srv', 'uav', 'cbv', 'sampler'];
-const ROOT_VIEW_KINDS = new Map<number, BindingKind>([
-  [api.D3D12_ROOT_PARAMETER_TYPE_CBV, 'cbv'],
-  [api.D3D12_ROOT_PARAMETER_TYPE_SRV, 'srv'],
-  [api.D3D12_ROOT_PARAMETER_TYPE_UAV, 'uav'],
-]);
+const PARAMETER_TYPES = ['table', 'constants', 'cbv', 'srv', 'uav'] as const;
 
 /** Transparent black, opaque black and opaque white, then the last two again for integer formats. */
 const BORDERS = [
@@ -60,7 +57,8 @@ export interface StaticSampler {
 export interface RootSignature {
   readonly type: 'root signature';
   readonly id: number;
-  readonly flags: number;
+  /** Shaders may index the bound heap itself. */
+  readonly indexesHeap: boolean;
   readonly parameters: readonly RootParameter[];
   readonly samplers: readonly StaticSampler[];
 }
@@ -86,25 +84,25 @@ class Parser {
     return {
       type: 'root signature',
       id,
-      flags,
+      indexesHeap: (flags & HEAP_DIRECTLY_INDEXED) !== 0,
       parameters: this.records(parametersAt, parameterCount, 3).map((record) => this.parameter(record)),
       samplers: this.records(samplersAt, samplerCount, samplerWords).map(staticSampler),
     };
   }
 
   private parameter([type, visibility, at]: number[]): RootParameter {
+    const kind = PARAMETER_TYPES[type] ?? damaged(`has the unknown parameter type ${type}`);
     const [register, space] = this.words(at, 2);
-    if (type === api.D3D12_ROOT_PARAMETER_TYPE_DESCRIPTOR_TABLE) {
+    if (kind === 'table') {
       const [count, rangesAt] = [register, space];
       return { form: 'table', visibility, ranges: this.ranges(rangesAt, count), words: 0 };
     }
     const single = { space, register, count: 1, offset: 0 };
-    if (type === api.D3D12_ROOT_PARAMETER_TYPE_32BIT_CONSTANTS) {
+    if (kind === 'constants') {
       const [words] = this.words(at + 8, 1);
       if (words > MAX_ROOT_WORDS) damaged(`has ${words} constants in one parameter`);
       return { form: 'constants', visibility, ranges: [{ kind: 'cbv', ...single }], words };
     }
-    const kind = ROOT_VIEW_KINDS.get(type) ?? damaged(`has the unknown parameter type ${type}`);
     return { form: 'view', visibility, ranges: [{ kind, ...single }], words: 0 };
   }
 
