@@ -93,8 +93,16 @@ export const UAV_CLEAR_DESCRIPTORS: Rule = {
   name: 'uav-clear-descriptors',
   severity: 'error',
   summary:
-    'A UAV clear is not given the same view through a bound shader-visible heap and a CPU-only heap, with its resource.',
+    'A UAV clear is not given the same view through a shader-visible heap and a CPU-only heap, with its resource.',
   fix: 'Create the view in a CPU-only heap, copy it to the bound shader-visible heap, and pass both handles and the resource.',
+};
+
+export const UAV_CLEAR_UNBOUND_HEAP: Rule = {
+  name: 'uav-clear-unbound-heap',
+  severity: 'warning',
+  summary:
+    'The GPU handle of a UAV clear lies in a heap that is not bound. That is against the rules, but drivers do not notice.',
+  fix: 'Call SetDescriptorHeaps before the clear.',
 };
 
 export const UAV_CLEAR_OF_STRUCTURED_BUFFER: Rule = {
@@ -206,6 +214,7 @@ export const D3D12_RULES: readonly Rule[] = [
   INVALID_DESCRIPTOR,
   UNSET_BINDING,
   UAV_CLEAR_DESCRIPTORS,
+  UAV_CLEAR_UNBOUND_HEAP,
   UAV_CLEAR_OF_STRUCTURED_BUFFER,
   MISSING_UAV_BARRIER,
   MISSING_ALIASING_BARRIER,

@@ -23,6 +23,7 @@ import { UNMAPPED_TILES } from '../tracking/tracker.js';
 
 const DIMENSIONS: readonly (Dimension | undefined)[] = [undefined, 'buffer', '1d', '2d', '3d'];
 const FEEDBACK_FORMATS = [Format.SAMPLER_FEEDBACK_MIN_MIP_OPAQUE, Format.SAMPLER_FEEDBACK_MIP_REGION_USED_OPAQUE];
+const MAX_MIP_LEVELS = 15;
 const SHARED = 'shared resource';
 
 export const TILE_BYTES = 65536;
@@ -73,7 +74,10 @@ function shapeOf(device: Device, { ppvResource: id, pDesc }: CreationArgs, initi
     const format = FEEDBACK_FORMATS.includes(pDesc.Format) ? Format.R8_UINT : pDesc.Format;
     resource = { ...resource, dimension, format, height, depth, arraySize, mipLevels, samples };
   }
-  const problem = dimension === 'buffer' ? width === 0 && 'A buffer has no bytes.' : textureProblem(resource);
+  // D3D12 lets a chain go on past 1x1.
+  const chain = resource.mipLevels > MAX_MIP_LEVELS ? Infinity : fullMipCount(width, resource.height, resource.depth);
+  const judged = { ...resource, mipLevels: Math.min(resource.mipLevels, chain) };
+  const problem = dimension === 'buffer' ? width === 0 && 'A buffer has no bytes.' : textureProblem(judged);
   if (problem) refuse(INVALID_CREATION, problem);
   checkSize(device, packedBytes(resource));
   return resource;
