@@ -74,9 +74,9 @@ class Propagation {
   private statement(statement: Statement, known: Knowledge): Statement | null {
     if ('bodies' in statement) {
       if (statement.op === 'loop') known.forgetChanges([statement]);
-      const bodies = statement.bodies.map((body) => this.block(body, new Knowledge(known)));
+      const [first, second] = statement.bodies.map((body) => this.block(body, new Knowledge(known)));
       known.forgetChanges([statement]);
-      return { ...statement, bodies } as Statement;
+      return statement.op === 'if' ? { ...statement, bodies: [first, second] } : { ...statement, bodies: [first] };
     }
     if (statement.op === 'barrier') known.forgetAll();
     if (statement.op === 'set') known.set(statement.variable, statement.args);
