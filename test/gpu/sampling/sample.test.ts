@@ -38,7 +38,7 @@ function compare(
   const step = (low: number, high: number) => low + Math.floor(random() * (high - low) * 256) / 256;
   const axes = Number(dimension[0]);
   const rows = Array.from({ length: 400 }, (_, i) => {
-    const coordinates = Array.from({ length: axes }, () => (i < 200 ? step(-3, 3) : step(0.3, 0.7)));
+    const coordinates = Array.from({ length: axes }, () => (i < 200 ? step(-3, 3) : step(0.25, 0.75)));
     return { coordinates, slice: step(-1, 4), lod: step(-1, i < 300 ? 4 : 1) };
   });
   const code = `sample_l_aoffimmi(${offsets.join()}) r0.xyzw, r0.xyzw, t0.xyzw, s0, r1.x`;
