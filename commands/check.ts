@@ -29,8 +29,9 @@ export default class Check extends BaseCommand {
 
   async run(): Promise<CheckReport> {
     const { args, flags } = await this.parse(Check);
-    const options = { ...replaySettings(flags), ignore: flags.ignore, progress: this.progress.stage('Checking') };
-    const report = check(await this.openTrace(args.trace), options);
+    const trace = await this.openTrace(args.trace);
+    const options = { ...replaySettings(flags), ignore: flags.ignore, truncated: trace.truncated };
+    const report = check(trace.calls(this.progress.stage('Checking')), options);
     for (const line of checkLines(report)) this.print(line);
     const incomplete = report.findings.some(({ rule }) => rule === UNKNOWN_CONTENTS.name);
     process.exitCode = report.errors > 0 ? EXIT.different : incomplete ? EXIT.unanswered : EXIT.ok;

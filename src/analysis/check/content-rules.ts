@@ -20,7 +20,7 @@ export const UNDEFINED_READ: Rule = {
 export const UNDEFINED_READ_UNSEEN: Rule = {
   name: 'undefined-read-unseen',
   severity: 'warning',
-  summary: 'A draw or dispatch computes from undefined contents, and its result is kept but never leaves the GPU.',
+  summary: 'A draw or dispatch computes from undefined contents, but no present or readback shows them.',
   fix: CLEAR_IT,
 };
 

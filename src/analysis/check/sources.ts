@@ -1,7 +1,7 @@
 import type { Memory } from '../../gpu/memory/memory.js';
 import type { Access } from '../../ops/access.js';
 import { backingRegion, subresourcesOf, wholeResource } from '../../ops/geometry.js';
-import { markEvent, markOf, type Mark } from '../../ops/mark.js';
+import { markEvent, markKind, markOf, type Mark } from '../../ops/mark.js';
 import type { Op } from '../../ops/op.js';
 import type { Region, Resource } from '../../ops/resource.js';
 import type { Event } from '../../runtime/event.js';
@@ -22,13 +22,11 @@ const FIRST_SERIAL = 2 ** 29;
 
 /**
  * A mark names only an event, and one event can leave many resources undefined. This gives each its own mark, so that
- * wherever the emulator carries a mark, the resource that lacks a clear can be named. Every run gives the same marks.
+ * wherever the emulator carries a mark, the resource that lacks a clear can be named.
  */
 export class Sources {
   private readonly sources: Source[] = [];
   private readonly met = new WeakSet<Resource>();
-
-  constructor(private readonly onSource?: (source: Source, holder: Resource) => void) {}
 
   /** Marks the resources that the op is the first to touch. */
   before(accesses: readonly Access[], memory: Memory): void {
@@ -64,8 +62,11 @@ export class Sources {
     const source = { mark, resource: regions[0].resource, cause, history };
     this.sources.push(source);
     for (const region of regions) memory.mark(region, mark);
-    this.onSource?.(source, backingRegion(regions[0]).resource);
   }
+}
+
+export function isUndefined(mark: Mark): boolean {
+  return markKind(mark) === 'undefined';
 }
 
 /** The distinct marks in a region, with 0 if any element is defined. */

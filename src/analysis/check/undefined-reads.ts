@@ -1,67 +1,82 @@
+import type { Emulator } from '../../gpu/emulator.js';
 import type { Memory } from '../../gpu/memory/memory.js';
-import type { Access, Usage } from '../../ops/access.js';
-import { backingRegion } from '../../ops/geometry.js';
+import type { Consumed } from '../../gpu/raster/draw.js';
+import type { Access } from '../../ops/access.js';
+import { bufferRegion } from '../../ops/geometry.js';
 import type { Mark } from '../../ops/mark.js';
 import type { Op } from '../../ops/op.js';
-import type { Resource } from '../../ops/resource.js';
 import type { Event } from '../../runtime/event.js';
 import { UNDEFINED_READ, UNDEFINED_READ_UNSEEN } from './content-rules.js';
-import { siteOf, type Report } from './site.js';
-import { marksIn, Sources, type Source } from './sources.js';
-import type { Reach } from './undefined-outputs.js';
+import { siteOf, type Report, type Site } from './site.js';
+import { isUndefined, marksIn, type Sources } from './sources.js';
 
-const USES: Partial<Record<Usage, string>> = {
-  'depth-stencil': 'The depth or stencil test reads',
-  'vertex-buffer': 'Vertices come from',
-  'index-buffer': 'Indices come from',
-  argument: 'Arguments come from',
-};
+const READERS = {
+  depth: 'The depth test',
+  stencil: 'The stencil test',
+  blend: 'Blending',
+  shader: 'A shader',
+  argument: 'An indirect or predicated command',
+} as const;
 
-const holderOf = ({ region }: Access): Resource => backingRegion(region).resource;
+interface Read {
+  readonly site: Site;
+  readonly reader: keyof typeof READERS;
+}
 
-/**
- * Finds the first draw or dispatch whose results take the mark of a source. That means scanning the results of each
- * candidate, so it is done in a second run, for just the sources that the first saw spread.
- */
+function marksInResults(accesses: readonly Access[], memory: Memory): Mark[] {
+  return accesses
+    .filter(({ region, mode }) => mode !== 'read' && memory.map(region, 'read').marks !== 0)
+    .flatMap(({ region }) => [...marksIn(memory, region)]);
+}
+
+/** Finds, for each source of undefined contents, the first work whose results depend on it. */
 export class UndefinedReads {
-  /** For each source not yet found, the resources that may hold its mark. */
-  private readonly holders = new Map<Source, Set<Resource>>();
-  private readonly sources = new Sources((source, holder) => {
-    if (this.spread.has(source.mark)) this.holders.set(source, new Set([holder]));
-  });
+  private readonly reads = new Map<Mark, Read>();
+  /** Of the draws that may not have run yet, by event. */
+  private readonly drawSites = new Map<number, Site>();
+  private marksBeforeDispatch = new Set<Mark>();
 
-  constructor(
-    private readonly spread: ReadonlyMap<Mark, Reach>,
-    private readonly report: Report,
-  ) {}
-
-  before(_op: Op, accesses: readonly Access[], memory: Memory): void {
-    this.sources.before(accesses, memory);
-  }
-
-  after(op: Op, accesses: readonly Access[], event: Event, memory: Memory): void {
-    this.sources.after(op, event, memory);
-    const shades = op.kind === 'draw' || op.kind === 'dispatch' || op.kind === 'indirect';
-    for (const [source, holders] of this.holders) {
-      const held = accesses.filter((access) => holders.has(holderOf(access)));
-      // What a render target holds can affect only itself.
-      const input = held.find(({ mode, usage }) => mode !== 'write' && usage !== 'render-target');
-      if (!input) continue;
-      const results = accesses.filter((access) => access.mode !== 'read' && !held.includes(access));
-      const tainted = results.filter(({ region }) => marksIn(memory, region).has(source.mark));
-      if (!shades) for (const result of tainted) holders.add(holderOf(result));
-      else if (tainted.length > 0) this.found(source, input, event);
+  before(op: Op, accesses: readonly Access[], event: Event, { memory }: Emulator): void {
+    if (op.kind === 'draw') this.drawSites.set(event.id, siteOf(event));
+    if (op.kind === 'dispatch') this.marksBeforeDispatch = new Set(marksInResults(accesses, memory));
+    if (op.kind !== 'indirect') return;
+    for (const range of op.inputs) {
+      for (const mark of marksIn(memory, bufferRegion(range))) this.add(mark, siteOf(event), 'argument');
     }
   }
 
-  private found(source: Source, { usage }: Access, event: Event): void {
-    this.holders.delete(source);
-    this.report({
-      ...siteOf(event),
-      rule: this.spread.get(source.mark) === 'output' ? UNDEFINED_READ : UNDEFINED_READ_UNSEEN,
-      message: `${USES[usage] ?? 'A shader reads'} contents that ${source.history}.`,
-      resource: source.resource?.id,
-      cause: source.cause,
-    });
+  after(op: Op, accesses: readonly Access[], event: Event, emulator: Emulator): void {
+    if (op.kind === 'dispatch') {
+      for (const mark of marksInResults(accesses, emulator.memory)) {
+        if (!this.marksBeforeDispatch.has(mark)) this.add(mark, siteOf(event), 'shader');
+      }
+    } else if (op.kind === 'output') {
+      emulator.flush();
+      this.drawSites.clear();
+    }
+  }
+
+  /** What the rasteriser says of a draw, once it has run. */
+  consumed(event: number, consumed: Consumed): void {
+    for (const reader of ['depth', 'stencil', 'blend', 'shader'] as const) {
+      this.add(consumed[reader], this.drawSites.get(event)!, reader);
+    }
+  }
+
+  /** `seen` has the marks that reached a present or a readback. */
+  report(report: Report, sources: Sources, seen: ReadonlySet<Mark>): void {
+    for (const [mark, { site, reader }] of this.reads) {
+      const { resource, cause, history } = sources.of(mark);
+      const rule = seen.has(mark) ? UNDEFINED_READ : UNDEFINED_READ_UNSEEN;
+      const message = `${READERS[reader]} reads contents that ${history}.`;
+      report({ ...site, rule, message, resource: resource?.id, cause });
+    }
+  }
+
+  private add(mark: Mark, site: Site, reader: Read['reader']): void {
+    if (!isUndefined(mark)) return;
+    // Draws that were put off can be reported after later work.
+    const first = this.reads.get(mark);
+    if (!first || first.site.event! > site.event!) this.reads.set(mark, { site, reader });
   }
 }
