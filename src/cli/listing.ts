@@ -44,6 +44,7 @@ function* pagesOf<Item>(items: Iterable<Item>, limit: number): Generator<Item[]>
 
 function pageText<Item>(listing: Listing<Item>, format: ListingFormat, page: readonly Item[], first: boolean): string {
   const { header, cells, fields, key, toJson = (item): unknown => item } = listing;
+  if (format === 'table' && page.length === 0) return '';
   if (format === 'table') return `${first ? '' : '\n'}${table(header, page.map(cells)).join('\n')}\n`;
   if (format === 'csv') return `${[...(first ? [header] : []), ...page.map(cells)].map(csvLine).join('\n')}\n`;
   const opening = printable(JSON.stringify({ ...fields, [key]: [] })).slice(0, -']}'.length);

@@ -27,7 +27,6 @@ export interface EventState {
 const TAKES_SHADERS = /\.(Create|Load)\w*(Shader|ShaderWithStreamOutput|Pipeline|PipelineState)$/;
 
 /** Adds the debug name to each `{ id }` that has one. */
-export function withNames<T extends Json>(value: T, names: ReadonlyMap<number, string>): T;
 export function withNames(value: Json, names: ReadonlyMap<number, string>): Json {
   if (value === null || typeof value !== 'object') return value;
   if (Array.isArray(value)) return value.map((item: Json) => withNames(item, names));
@@ -68,7 +67,7 @@ export function stateAt(calls: Iterable<Call>, event: number, { shader, ...optio
   )) {
     count++;
     if (id !== event) continue;
-    const state = bound && withNames(bound.describe(), catalog.names);
+    const state = bound && (withNames(bound.describe(), catalog.names) as JsonObject);
     const found = { event, call: call.index, frame, name: methodName(call.method), kind, markers, state };
     return shader ? { ...found, disassembly: disassemblyOf(found, shader, shaders) } : found;
   }

@@ -49,5 +49,6 @@ export function markerIds(database: Database, marker: string): number[] {
 
 /** A condition on a column. The ids are our own numbers, so they can stand in the SQL, where the planner sees them. */
 export function isIn(column: string, ids: readonly number[]): string {
-  return `${column} IN (${ids.join()})`;
+  // SQLite finds no plan for an empty list and a named index.
+  return `${column} IN (${ids.join() || -1})`;
 }

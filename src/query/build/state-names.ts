@@ -10,8 +10,7 @@ const STATES = new Map(
 );
 
 /** All the names by which a filter finds a state: COMMON is also PRESENT, and GENERIC_READ includes COPY_SOURCE. */
-function partsOf(state: string): string[] {
-  const bits = state.split('|').reduce((sum, word) => sum | (STATES.get(word) ?? 0), 0);
+function partsOf(bits: number): string[] {
   return [...STATES].filter(([, part]) => (part === 0 ? bits === 0 : (bits & part) === part)).map(([name]) => name);
 }
 
@@ -20,7 +19,8 @@ export function stateDictionary(tables: Tables): Dictionary {
   // With every name listed, a state that the trace never uses differs from a mistyped one.
   for (const name of STATES.keys()) parts.add(name, null);
   return new Dictionary((id, name) => {
-    tables.get('_states').add(id, name);
-    for (const part of partsOf(name)) parts.add(part, id);
+    const bits = name.split('|').reduce((sum, word) => sum | (STATES.get(word) ?? 0), 0);
+    tables.get('_states').add(id, bits === enums.D3D12_RESOURCE_STATE_GENERIC_READ ? 'GENERIC_READ' : name);
+    for (const part of partsOf(bits)) parts.add(part, id);
   });
 }
