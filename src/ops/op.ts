@@ -1,4 +1,5 @@
 // What both APIs lower to. The runtime has validated and clipped an op, so executors trust its bounds.
+// Ops are plain data with no fields beyond those declared here, since diff and bisect compare them field by field.
 import type { HostBytes, Stage, TextureView } from './bindings.js';
 import type {
   BlendState,

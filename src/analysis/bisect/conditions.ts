@@ -126,18 +126,24 @@ export function differsFromValue(area: Area | null, value: readonly number[], to
 function imageTest(surface: Surface, reference: Image, tolerance: number): TexelTest {
   const { width, height, data } = render(surface);
   if (width !== reference.width || height !== reference.height) {
-    throw new InputError(`The reference is ${reference.width}x${reference.height}, and the image is ${width}x${height}.`);
+    throw new InputError(
+      `The reference is ${reference.width}x${reference.height}, and the image is ${width}x${height}.`,
+    );
   }
   return (_values, _at, mark, x, row) => {
     const at = (row * width + x) * 4;
-    return mark !== DEFINED || [at, at + 1, at + 2].some((i) => Math.abs(data[i] - reference.data[i]) > tolerance * 255 + 1e-9);
+    return (
+      mark !== DEFINED ||
+      [at, at + 1, at + 2].some((i) => Math.abs(data[i] - reference.data[i]) > tolerance * 255 + 1e-9)
+    );
   };
 }
 
 /** Holds where most of the texels that are wrong in `bad` are already as they are there. */
 function holdsWrongTexels(bad: Surface, area: Area | null, isWrong: TexelTest): Condition {
   const wrong = new Map<number, string>();
-  const texelText = (values: Float64Array, at: number, mark: Mark): string => (mark === DEFINED ? values.subarray(at, at + 4).join() : '');
+  const texelText = (values: Float64Array, at: number, mark: Mark): string =>
+    mark === DEFINED ? values.subarray(at, at + 4).join() : '';
   judgeTexels(bad, area, 'any', (values, at, mark, x, row) => {
     if (isWrong(values, at, mark, x, row)) wrong.set(row * bad.width + x, texelText(values, at, mark));
     return false;

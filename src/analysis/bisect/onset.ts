@@ -55,9 +55,19 @@ function replaces({ ops }: Step, subresource: Subresource, area: Area | null): b
 }
 
 /** The steps before `position` that wrote a subresource, from the last that replaced the area on. */
-export function writesSinceReplaced(timeline: Timeline, subresource: Subresource, position: number, area: Area | null): Step[] {
+export function writesSinceReplaced(
+  timeline: Timeline,
+  subresource: Subresource,
+  position: number,
+  area: Area | null,
+): Step[] {
   const all = timeline.history(subresource).flatMap(({ step }) => (step && step.event < position ? [step] : []));
-  return all.slice(Math.max(0, all.findLastIndex((step) => replaces(step, subresource, area))));
+  return all.slice(
+    Math.max(
+      0,
+      all.findLastIndex((step) => replaces(step, subresource, area)),
+    ),
+  );
 }
 
 /** The texture that a step copies whole, and unchanged in meaning, onto a subresource. */

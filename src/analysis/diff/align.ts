@@ -4,6 +4,8 @@ import diffSequences from 'diff-sequences';
 export interface Alignable {
   /** Equal for items that are the same. */
   readonly key: string;
+  /** Its arguments, one by one. */
+  parts(): readonly string[];
   /** Equal for items that act on the same thing. */
   readonly target: string;
   readonly place: string;
@@ -18,11 +20,18 @@ type Link = (a: number, b: number) => void;
 /** The most cells that the table of one gap may have. */
 const TABLE_CELLS = 2 ** 22;
 
+/** From 0 to 1. */
+function likeness(a: Alignable, b: Alignable): number {
+  const [first, second] = [a.parts(), b.parts()];
+  let equal = 0;
+  for (let i = 0; i < first.length; i++) if (first[i] === second[i]) equal++;
+  return equal / Math.max(1, first.length);
+}
+
 function worth(a: Alignable, b: Alignable): number {
   if (a.method !== b.method) return 0;
-  return (
-    (a.key === b.key ? 40 : 10) + (a.target === b.target ? 10 : 0) + (a.place === b.place ? 4 : 0) + (a.movable ? 0 : 1)
-  );
+  const likeArguments = a.key === b.key ? 600 : 100 + Math.round(100 * likeness(a, b));
+  return likeArguments + (a.target === b.target ? 10 : 0) + (a.place === b.place ? 8 : 0) + (a.movable ? 0 : 1);
 }
 
 /** The pairing of greatest worth. A tie goes to the later item, since of two writes it is the later that survives. */

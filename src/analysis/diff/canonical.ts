@@ -47,8 +47,8 @@ export class Canonicalizer {
     private readonly labels: ReadonlyMap<Resource, string>,
   ) {}
 
-  argumentsOf(call: Call): Canonical {
-    const fields: Record<string, Canonical> = this.message(call.method, call.args);
+  argumentsOf(call: Call): Record<string, Canonical> {
+    const fields = this.message(call.method, call.args);
     if (WITNESSES.has(call.method)) delete fields.data;
     return fields;
   }

@@ -1,3 +1,4 @@
+import type { Op } from '../../ops/op.js';
 import type { Resource } from '../../ops/resource.js';
 import type { Step, Version } from '../../replay/dataflow.js';
 import type { Json } from '../../runtime/event.js';
@@ -87,12 +88,9 @@ export class Comparison {
     const first = a && this.a.timeline.steps[a.id];
     const second = b && this.b.timeline.steps[b.id];
     if (!first || !second || first.inputs.length !== second.inputs.length) return;
-    // What an indirect op will do cannot be seen from outside. Placed buffers share a version with their neighbours.
-    if (
-      first.ops.some(({ kind }) => kind === 'indirect') ||
-      (this.placementsDiffer && [...first.inputs, ...first.outputs].some(isBuffer))
-    )
-      return;
+    // Placed buffers share a version with their neighbours.
+    if (this.placementsDiffer && [...first.inputs, ...first.outputs].some(isBuffer)) return;
+    if (first.ops.some(isOpaque)) return;
     if (
       first.inputs.every((input, i) => this.areTwins(input, second.inputs[i])) &&
       this.ops.same(first.ops, second.ops)
@@ -104,4 +102,9 @@ export class Comparison {
 
 function isBuffer({ subresource }: Version): boolean {
   return subresource.resource.dimension === 'buffer';
+}
+
+/** What it will do cannot be seen from outside. */
+function isOpaque(op: Op): boolean {
+  return op.kind === 'indirect' || (op.kind === 'unknown' && !op.driverChosen);
 }

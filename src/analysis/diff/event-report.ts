@@ -16,7 +16,15 @@ export interface EventReport {
 }
 
 export function reportEvent({ id, call, frame, markers }: Event, { names }: Catalog): EventReport {
-  return { event: id, call: call.index, frame, name: methodName(call.method), markers, arguments: argsToJson(call), callText: callText(call, { names }) };
+  return {
+    event: id,
+    call: call.index,
+    frame,
+    name: methodName(call.method),
+    markers,
+    arguments: argsToJson(call),
+    callText: callText(call, { names }),
+  };
 }
 
 /** As "frame 2, Scene > Shadow pass". */

@@ -29,7 +29,9 @@ export interface OutputReport extends TexelDifferences {
 }
 
 function planeName({ resource, plane }: Subresource): string {
-  return planeNames(resource)[plane] ?? (resource.dimension === 'buffer' ? 'data' : plane > 0 ? `plane ${plane}` : 'color');
+  return (
+    planeNames(resource)[plane] ?? (resource.dimension === 'buffer' ? 'data' : plane > 0 ? `plane ${plane}` : 'color')
+  );
 }
 
 /** As `"shadow map" (stencil, mip 2)`. */

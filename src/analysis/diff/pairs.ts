@@ -33,7 +33,18 @@ function itemOf(event: Event, canonical: Canonicalizer, labels: ReadonlyMap<Reso
   const accesses = kind === 'draw' || kind === 'dispatch' ? NONE : ownOps(event).flatMap(accessesOf);
   const target = [...new Set(accesses.map(({ region }) => labels.get(region.resource)))].join();
   const key = `${call.method} ${JSON.stringify(canonical.argumentsOf(call))} ${target}`;
-  return { event, key, target, place: markers.join('\n'), method: call.method, movable: kind === 'clear' };
+  let parts: string[] | undefined;
+  const partsOnce = (): string[] =>
+    (parts ??= Object.values(canonical.argumentsOf(call)).map((part) => JSON.stringify(part)));
+  return {
+    event,
+    key,
+    parts: partsOnce,
+    target,
+    place: markers.join('\n'),
+    method: call.method,
+    movable: kind === 'clear',
+  };
 }
 
 function byFrame(events: readonly Event[]): Event[][] {

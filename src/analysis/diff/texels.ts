@@ -71,16 +71,19 @@ export function compareTexels(
   if (!marked && sameBytes(a.contents.bytes, b.contents.bytes)) return NO_DIFFERENCES;
   const isBuffer = a.role === 'buffer';
   const masked = !isBuffer && only.length + ignore.length > 0;
-  const { bytes, blockWidth } = formatInfo(a.format);
+  const { bytes, blockWidth, channels } = formatInfo(a.format);
   const [readA, readB, sameBits] = [rowReader(a), rowReader(b), bitComparer(a, b)];
   const found = { ...NO_DIFFERENCES };
+  // UNORM codes decode to float32, so two that are 2/255 apart can seem a little more so.
+  const allowed =
+    tolerance === undefined ? -1 : tolerance + (tolerance > 0 && channels[0]?.type !== 'float' ? 2 ** -24 : 0);
   let [left, top, right, bottom] = [Infinity, Infinity, 0, 0];
 
   function valuesDiffer(first: Float64Array, second: Float64Array, x: number): boolean {
     let differs = false;
     for (let i = x * 4; i < x * 4 + 4; i++) {
       const error = Math.abs(first[i] - second[i]);
-      if (Object.is(first[i], second[i]) || error <= (tolerance ?? -1)) continue;
+      if (Object.is(first[i], second[i]) || error <= allowed) continue;
       differs = true;
       if (Number.isFinite(error)) found.largestError = Math.max(found.largestError, error);
     }

@@ -17,14 +17,20 @@ test('ids, heap slots and the order of creation do not matter, even without name
     ['c', 'b', 'a'].forEach(scene.target);
     work(scene);
   };
-  const result = diffCalls(clearing(work, { named: false }).calls, clearing(shuffled, { named: false, padding: 3 }).calls);
+  const result = diffCalls(
+    clearing(work, { named: false }).calls,
+    clearing(shuffled, { named: false, padding: 3 }).calls,
+  );
   t.like(result, { same: true, calls: [], states: [], resources: [], compared: 3 });
 });
 
 test('two runs that recorded on several threads differ only in what the program changed', (t) => {
   const { calls, states } = diffCalls(sampleCalls('shadow-good'), sampleCalls('shadow-bad'));
   const change = { change: 'changed', name: 'ClearDepthStencilView', differences: [{ path: 'Depth', a: 1, b: 0.5 }] };
-  t.like(calls, [0, 1, 2].map((frame) => ({ ...change, frame })));
+  t.like(
+    calls,
+    [0, 1, 2].map((frame) => ({ ...change, frame })),
+  );
   t.is(calls.length + states.length, 3);
 });
 
@@ -48,14 +54,21 @@ test('a difference has its count, box and largest error', (t) => {
 });
 
 test('a change that is overwritten is reported, and counts only when strict', (t) => {
-  const run = (first) => ({ clear }) => [clear('a', first), clear('a', BLUE)];
-  t.like(compare(run(RED), run(GREEN)), { same: true, calls: [{ differences: [{ path: 'ColorRGBA', a: RED, b: GREEN }] }] });
+  const run =
+    (first) =>
+    ({ clear }) => [clear('a', first), clear('a', BLUE)];
+  t.like(compare(run(RED), run(GREEN)), {
+    same: true,
+    calls: [{ differences: [{ path: 'ColorRGBA', a: RED, b: GREEN }] }],
+  });
   t.false(compare(run(RED), run(GREEN), { strict: true }).same);
 });
 
 test('undefined equals undefined, and no defined value, whatever its bytes', (t) => {
   const kept = ({ clear }) => clear('a', RED);
-  const discarded = (color) => ({ clear, discard }) => [clear('a', color), discard('a')];
+  const discarded =
+    (color) =>
+    ({ clear, discard }) => [clear('a', color), discard('a')];
   t.like(compare(kept, discarded(RED)), { verdict: 'different', resources: [{ count: 64, undefinedOnOneSide: 64 }] });
   t.true(compare(discarded(RED), discarded(GREEN)).same);
 });
@@ -74,17 +87,34 @@ test('a resource of another format is a difference', (t) => {
 
 test('the command reports state at matching draws, writes images, and exits 0, 1 or 2', (t) => {
   const trace = sampleTrace('mirror');
-  const { event } = clearcut(['query', trace, '--json']).json.events.findLast(({ name }) => name === 'OMSetDepthStencilState');
+  const { event } = clearcut(['query', trace, '--json']).json.events.find(
+    ({ name, markers }) => name === 'OMSetDepthStencilState' && markers[0] === 'Reflections',
+  );
   const folder = scratchFolder();
-  const { status, json } = clearcut(['diff', trace, trace, '--set', `${event}:pDepthStencilState=0`, '--set', `${event}:StencilRef=9`, '--json']);
+  const { status, json } = clearcut(['diff', trace, trace, '--set', `${event}:StencilRef=9`, '--json']);
   t.true(json.states[0].differences.some(({ b }) => b === 9));
-  t.is(status, json.same ? 0 : 1);
+  t.is(status, 1);
   t.is(clearcut(['diff', trace, trace]).status, 0);
 
-  const pair = clearcut(['diff', sampleTrace('shadow-good'), sampleTrace('shadow-bad'), '--resource', 'ShadowMap', '-o', folder, '--json']);
+  const pair = clearcut([
+    'diff',
+    sampleTrace('shadow-good'),
+    sampleTrace('shadow-bad'),
+    '--resource',
+    'ShadowMap',
+    '-o',
+    folder,
+    '--json',
+  ]);
   t.is(pair.status, 1);
   t.true(Object.values(pair.json.resources[0].images).every(existsSync));
 
   const unknown = clearing(({ spoil }) => spoil('a')).write(join(folder, 'unknown.cctrace'));
   t.is(clearcut(['diff', unknown, unknown]).status, 2);
 });
+
+for (const name of ['shadow-good', 'bundle', 'mirror', 'clearview']) {
+  test(`${name} equals itself in every call and all state`, (t) => {
+    t.like(diffCalls(sampleCalls(name), sampleCalls(name), { strict: true }), { same: true });
+  });
+}
