@@ -2,24 +2,19 @@
 import { D3D_FEATURE_LEVEL_11_0 } from '../../generated/enums.js';
 import type { ArgsOf, Call } from '../../trace/call.js';
 import type { Data } from '../../trace/data.js';
+import { debugName } from '../debug-names.js';
 import type { Handlers } from '../handlers.js';
 import { Context, type Services } from './context.js';
 import type { DeviceObject } from './objects.js';
 import { startRecording } from './recording.js';
 import { DEFAULT_STATE } from './state.js';
 
-const NAME_ENCODINGS = new Map([
-  ['429b8c22-9188-4b0c-8742-acb0bf85c200', 'utf-8'],
-  ['4cca5fd8-921f-42c8-8566-70caf2a9b741', 'utf-16le'],
-]);
-
 function setName({ host, objects }: Services, id: number, guid: string, data: Data): void {
-  const encoding = NAME_ENCODINGS.get(guid.toLowerCase());
-  if (!encoding) return;
+  const name = debugName(guid, data);
+  if (name === null) return;
   const object = objects.find(id);
   // A swap-chain buffer that is asked for twice has two ids, and is listed under the first.
   const named = object?.type === 'resource' ? object.resource.id : id;
-  const [name] = new TextDecoder(encoding).decode(data.bytes()).split('\0', 1);
   if (name) host.catalog.names.set(named, name);
   else host.catalog.names.delete(named);
 }
