@@ -63,13 +63,7 @@ export function clearDepthStencil(
   }
   if (stencil) {
     const element = Uint8Array.of(clear.stencil);
-    for (const { resource, mip, slice, mipCount, sliceCount, box } of regions) {
-      fills.push({
-        region: { resource, plane: 1, mip, slice, mipCount, sliceCount, box },
-        element,
-        format: Format.R8_UINT,
-      });
-    }
+    for (const region of regions) fills.push({ region: { ...region, plane: 1 }, element, format: Format.R8_UINT });
   }
   return clearOp(fills);
 }

@@ -42,16 +42,20 @@ function bufferPart(view: Extract<View, { kind: 'buffer' }>, rect: Rect): Region
   return bufferRegion({ resource: view.resource, offset: view.offset + start, size: end - start });
 }
 
+/** Without the other members of a view, since ops hold only what they declare. */
+function withBox({ resource, plane, mip, slice, mipCount, sliceCount }: Region, box: Region['box']): Region {
+  return { resource, plane, mip, slice, mipCount, sliceCount, box };
+}
+
 function texturePart(region: Region, rect: Rect): Region | null {
-  const { resource, plane, mip, slice, mipCount, sliceCount } = region;
   const bounds = region.box ?? wholeBox(region);
   const box = intersect(bounds, { ...bounds, left: rect.left, top: rect.top, right: rect.right, bottom: rect.bottom });
-  return box && { resource, plane, mip, slice, mipCount, sliceCount, box };
+  return box && withBox(region, box);
 }
 
 /** All that a view shows. */
 export function viewRegion(view: View): Region {
-  return view.kind === 'buffer' ? bufferRegion(view) : view;
+  return view.kind === 'buffer' ? bufferRegion(view) : withBox(view, view.box);
 }
 
 /**
@@ -60,7 +64,7 @@ export function viewRegion(view: View): Region {
  */
 export function rectRegions(target: View | Region, rects: Rects, report: Report): Region[] {
   const buffer = 'size' in target;
-  if (!rects) return buffer ? (target.size > 0 ? [bufferRegion(target)] : []) : [target];
+  if (!rects) return buffer ? (target.size > 0 ? [bufferRegion(target)] : []) : [withBox(target, target.box)];
   const regions: Region[] = [];
   for (const rect of rects) {
     if (!hasArea(rect, report)) continue;

@@ -41,8 +41,8 @@ export const FIXED_FUNCTION_COMMANDS = commands('state', {
       const { resource, offset, size } = clampedRange(buffer.resource, args.pOffsets?.[i] ?? 0);
       const stride = args.pStrides?.[i] ?? 0;
       const old = state.vertexBuffers[start + i];
-      if (old?.buffer === buffer && old.offset === offset && old.stride === stride) return old;
-      return { resource, offset, size, stride, buffer };
+      if (old?.buffer === buffer && old.view.offset === offset && old.view.stride === stride) return old;
+      return { buffer, view: { resource, offset, size, stride } };
     });
     const vertexBuffers = withSlots(state.vertexBuffers, start, bindings);
     if (vertexBuffers !== state.vertexBuffers) context.state = { ...state, vertexBuffers };
@@ -60,8 +60,8 @@ export const FIXED_FUNCTION_COMMANDS = commands('state', {
       const indexBytes = args.Format === Format.R16_UINT ? 2 : 4;
       const { resource, offset, size } = clampedRange(buffer.resource, args.Offset);
       const old = state.indexBuffer;
-      if (old?.buffer === buffer && old.offset === offset && old.indexBytes === indexBytes) return;
-      indexBuffer = { resource, offset, size, indexBytes, cut: 2 ** (8 * indexBytes) - 1, buffer };
+      if (old?.buffer === buffer && old.view.offset === offset && old.view.indexBytes === indexBytes) return;
+      indexBuffer = { buffer, view: { resource, offset, size, indexBytes, cut: 2 ** (8 * indexBytes) - 1 } };
     }
     if (indexBuffer !== state.indexBuffer) context.state = { ...state, indexBuffer };
   },

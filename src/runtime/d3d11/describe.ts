@@ -48,11 +48,14 @@ export function describeState(state: PipelineState): JsonObject {
   return {
     topology: topologyName(state.topology),
     inputLayout: state.inputLayout && describeInputLayout(state.inputLayout.elements),
-    vertexBuffers: describeSlots(state.vertexBuffers, (buffer) => ({
-      ...describeRange(buffer),
-      stride: buffer.stride,
+    vertexBuffers: describeSlots(state.vertexBuffers, ({ view }) => ({
+      ...describeRange(view),
+      stride: view.stride,
     })),
-    indexBuffer: indexBuffer && { ...describeRange(indexBuffer), format: `R${8 * indexBuffer.indexBytes}_UINT` },
+    indexBuffer: indexBuffer && {
+      ...describeRange(indexBuffer.view),
+      format: `R${8 * indexBuffer.view.indexBytes}_UINT`,
+    },
     vertex,
     hull,
     domain,

@@ -7,7 +7,15 @@ import { CLEAR_DEPTH, CLEAR_STENCIL } from '../clears/depth.js';
 import { DEFAULT_BLEND, DEFAULT_DEPTH_STENCIL, DEFAULT_RASTERIZER } from '../pipeline/states.js';
 import type { QueryObject, ResourceObject, ViewObject } from './objects.js';
 import { countersOf } from './query-kinds.js';
-import { NO_SLOTS, STAGES, type PipelineState, type Slots, type StageName, type StageState } from './state.js';
+import {
+  NO_SLOTS,
+  STAGES,
+  type PipelineState,
+  type Slots,
+  type StageName,
+  type StageState,
+  type VertexBufferBinding,
+} from './state.js';
 
 const MAX_SLOTS = 128;
 
@@ -82,6 +90,9 @@ const GS = STAGES.indexOf('GS');
 
 export class DrawStateCache {
   private readonly stages = STAGES.map(() => lastResult(lowerStage));
+  private readonly vertexBuffers = lastResult((buffers: Slots<VertexBufferBinding>, _: void) =>
+    buffers.map((binding) => binding?.view ?? null),
+  );
   private readonly targets = lastResult((targets: Slots<ViewObject>, _: void) => targets.map(textureOf));
   private readonly depthTarget = lastResult<ViewObject | null, void, DepthTarget | null>(depthTargetOf);
   private readonly streamTargets = lastResult((buffers: Slots<ResourceObject>, _: void) => buffers.map(streamTargetOf));
@@ -99,8 +110,8 @@ export class DrawStateCache {
       pixel: this.stage(state, 'PS'),
       topology: state.topology,
       inputLayout: state.inputLayout?.elements ?? NO_SLOTS,
-      vertexBuffers: state.vertexBuffers,
-      indexBuffer: state.indexBuffer,
+      vertexBuffers: this.vertexBuffers(state.vertexBuffers),
+      indexBuffer: state.indexBuffer?.view ?? null,
       streamOutput,
       streamOutputTargets: streamOutput ? this.streamTargets(outputs.streamTargets) : NO_SLOTS,
       rasterizer: rasterizer?.state ?? DEFAULT_RASTERIZER,

@@ -190,9 +190,9 @@ export const DRAW_COMMANDS: Commands = [
     'ID3D11DeviceContext.DrawAuto'(context) {
       const state = drawState(context);
       const vertices = context.state.vertexBuffers[0];
-      if (!state || !vertices?.buffer.filledSize || vertices.stride === 0) return;
+      if (!state || !vertices?.buffer.filledSize || vertices.view.stride === 0) return;
       submitIndirect(context, widestDraw(state, false), vertices.buffer.filledSize, ([filled]) => {
-        const count = Math.max(0, Math.floor((filled - vertices.offset) / vertices.stride));
+        const count = Math.max(0, Math.floor((filled - vertices.view.offset) / vertices.view.stride));
         return drawOp(state, false, count, 1, 0, 0, 0);
       });
     },

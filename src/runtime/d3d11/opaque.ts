@@ -2,6 +2,7 @@
 import type { Access } from '../../ops/access.js';
 import { wholeResource } from '../../ops/geometry.js';
 import type { Region } from '../../ops/resource.js';
+import { viewRegion } from '../clears/rects.js';
 import { needResource, getView } from './arguments.js';
 import { commands } from './commands.js';
 import type { Context } from './context.js';
@@ -27,7 +28,7 @@ function whole(context: Context, id: number): Region[] {
 function videoSurface(context: Context, id: number): Region[] {
   const view = getView(context, 'video', id)?.view;
   if (view?.kind !== 'texture') return [];
-  return wholeResource(view.resource).map(({ plane }) => ({ ...view, plane }));
+  return wholeResource(view.resource).map(({ plane }) => ({ ...viewRegion(view), plane }));
 }
 
 const TILED = 'tiled resource';

@@ -27,13 +27,13 @@ export interface StageState {
   readonly samplers: Slots<SamplerObject>;
 }
 
-export interface VertexBufferBinding extends VertexBuffer {
+export interface BufferBinding<View> {
   readonly buffer: ResourceObject;
+  readonly view: View;
 }
 
-export interface IndexBufferBinding extends IndexBuffer {
-  readonly buffer: ResourceObject;
-}
+export type VertexBufferBinding = BufferBinding<VertexBuffer>;
+export type IndexBufferBinding = BufferBinding<IndexBuffer>;
 
 export interface Outputs {
   readonly targets: Slots<ViewObject>;
