@@ -3,8 +3,11 @@ import type { DataInput } from '../json/data.js';
 import type { Identified, Loose } from '../json/from-json.js';
 import type { ArgsOf } from '../trace/call.js';
 import type { Recorded } from './recorded.js';
-import { DEBUG_NAME_GUID, Recorder, type UploadPlace } from './recorder.js';
+import { Recorder, type UploadPlace } from './recorder.js';
 import { createSwapChain } from './swap-chain.js';
+
+/** WKPDID_D3DDebugObjectName. */
+const DEBUG_NAME_GUID = '429b8c22-9188-4b0c-8742-acb0bf85c200';
 
 /** A D3D11 device with its immediate context. */
 export class D3D11Recorder extends Recorder {

@@ -10,8 +10,6 @@ import type { Outcome } from './recorded.js';
 /** Where an upload goes, and how its rows lie. */
 export type UploadPlace = Omit<Loose<ArgsOf<'Capture.Upload'>>, 'resource' | 'data'>;
 
-export const DEBUG_NAME_GUID = '429b8c22-9188-4b0c-8742-acb0bf85c200';
-
 /** Collects calls. Its objects get their methods from the schema, so none needs code of its own. */
 export abstract class Recorder {
   readonly calls: Call[] = [];

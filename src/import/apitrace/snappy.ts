@@ -7,11 +7,11 @@ export const SNAPPY_MAGIC = 'at';
 const LENGTH_BYTES = 4;
 
 /** The stream inside apitrace's own framing: the magic, then Snappy blocks that each follow their length. */
-export async function* snappyChunks(file: AsyncIterable<Buffer>, onTorn: () => void): AsyncGenerator<Buffer> {
+export function* snappyChunks(file: Iterable<Buffer>, onTorn: () => void): Generator<Buffer> {
   let rest: Buffer = Buffer.alloc(0);
   let offset = 0;
   let start = SNAPPY_MAGIC.length;
-  for await (const piece of file) {
+  for (const piece of file) {
     rest = Buffer.concat([rest, piece]);
     while (start + LENGTH_BYTES <= rest.length) {
       const length = rest.readUInt32LE(start);
