@@ -42,7 +42,7 @@ export class Gpu {
     if (!kernel) {
       const module = new ModuleBuilder(this.constants);
       module.function(KERNEL_PARAMETERS, 'void', body, KERNEL_EXPORT);
-      kernel = this.pool.install(new WebAssembly.Module(module.encode()));
+      kernel = this.pool.install(new WebAssembly.Module(module.encode(key.split(' ', 1)[0])));
       this.kernels.set(key, kernel);
     }
     return kernel;

@@ -12,8 +12,9 @@ export type Callable<P extends readonly ValueType[], R extends ResultType> = (..
 export type Body<P extends readonly ValueType[]> = (fn: FunctionBuilder, ...parameters: Locals<P>) => void;
 
 const MAGIC_AND_VERSION = [0, 0x61, 0x73, 0x6d, 1, 0, 0, 0];
+const FUNCTION_NAMES = 1;
 const MAX_PAGES = 0x10000;
-const SECTIONS = { type: 1, import: 2, function: 3, export: 7, code: 10 };
+const SECTIONS = { custom: 0, type: 1, import: 2, function: 3, export: 7, code: 10 };
 
 function list(items: readonly Code[]): Code {
   return [unsignedLeb(items.length), items];
@@ -65,11 +66,13 @@ export class ModuleBuilder {
     return { type: 'void', code: [values.map((value) => value.code), index.code, 0x11, unsignedLeb(signature), 0] };
   }
 
-  encode(): Uint8Array<ArrayBuffer> {
+  /** Profiles and stack traces show the functions under `name`. */
+  encode(name: string): Uint8Array<ArrayBuffer> {
     const imports = [
       [text('env'), text('memory'), 2, 3, 0, unsignedLeb(MAX_PAGES)],
       [text('env'), text('table'), 1, 0x70, 0, 0],
     ];
+    const names = this.functions.map((_, index) => [unsignedLeb(index), text(`${name}.${index}`)]);
     return Uint8Array.from(
       flatten([
         MAGIC_AND_VERSION,
@@ -87,6 +90,7 @@ export class ModuleBuilder {
           SECTIONS.code,
           this.functions.map(({ builder }) => list(builder.encode())),
         ),
+        [SECTIONS.custom, list(flatten([text('name'), section(FUNCTION_NAMES, names)]))],
       ]),
     );
   }
