@@ -1,5 +1,6 @@
 import { Flags } from '@oclif/core';
 import { replay, type ReplayReport } from '../src/analysis/verify/replay.js';
+import { excuseUnzeroedBuffers } from '../src/analysis/verify/unzeroed.js';
 import { BaseCommand, EXIT } from '../src/cli/base-command.js';
 import { traceArg } from '../src/cli/flags.js';
 import { replayLines, verifyLines } from '../src/cli/print/replay.js';
@@ -25,17 +26,23 @@ export default class Replay extends BaseCommand {
     const { args, flags } = await this.parse(Replay);
     const trace = await this.openTrace(args.trace);
     const catalog = new Catalog();
-    const options = { ...replaySettings(flags), verify: flags.verify, catalog };
-    const report = replay(trace.calls(this.progress.stage('Replaying')), options);
+    const settings = replaySettings(flags);
+    const report = replay(trace.calls(this.progress.stage('Replaying')), {
+      ...settings,
+      verify: flags.verify,
+      catalog,
+    });
     this.print(...replayLines(report));
+    if (!report.verify) return report;
 
-    const { verify } = report;
-    if (!verify) return report;
+    // After a what-if, bytes that are never written are a real difference.
+    const again = trace.calls(this.progress.stage('Replaying with unzeroed buffers'));
+    const verify = settings.edits ? report.verify : excuseUnzeroedBuffers(report.verify, again, settings);
     this.print(...verifyLines(verify, catalog));
     if (verify.compared === 0) {
       this.caution('Nothing was verified: the trace has no readback or snapshot to compare. Capture with --snapshots.');
     }
     process.exitCode = verify.mismatched > 0 ? EXIT.different : verify.unknown > 0 ? EXIT.unanswered : EXIT.ok;
-    return report;
+    return { ...report, verify };
   }
 }

@@ -25,7 +25,7 @@ const pixelShader = (declarations, code) => `ps_5_0
 const FLAT = pixelShader('', 'mov o0.xyzw, l(0.2, 0.4, 0.6, 1.0)');
 const FIRST_TEXEL = pixelShader('dcl_resource_texture2d (float,float,float,float) t0', 'ld o0.xyzw, l(0), t0.xyzw');
 
-/** A D3D11 program whose textures are all 4x2. Its flat colour is 0xff996633. */
+/** A D3D11 program whose textures are all 4x2. Each draw leaves nothing bound. Its flat colour is 0xff996633. */
 export class SmallScene extends D3D11Recorder {
   texture(name, Format = 'R8G8B8A8_UNORM', more = {}) {
     const isDepth = Format.startsWith('D');
@@ -87,6 +87,7 @@ export class SmallScene extends D3D11Recorder {
     context.RSSetViewports({ NumViewports: 1, pViewports: [{ Width: 4, Height: 2, MaxDepth: 1 }] });
     context.IASetPrimitiveTopology({ Topology: 4 });
     context.Draw({ VertexCount: 3 });
+    context.ClearState();
   }
 
   /** A dispatch that stores texel (x, 0) of one texture as the first of another. */

@@ -6,7 +6,7 @@ import { WIDEST_SRGB_STEP } from './tolerance.js';
 
 /** That of the least precise instructions: rcp, rsq, exp and log. */
 export const ARITHMETIC_ERROR = 2 ** -21;
-/** Filter weights and levels of detail need only 8 bits of fraction. */
+/** Of one filter weight: texel coordinates and levels of detail need only 8 bits of fraction. */
 export const FILTER_ERROR = 2 ** -8;
 const SINCOS_ERROR = 0.0008;
 const SRGB_DECODE_ERROR = WIDEST_SRGB_STEP / 2;
@@ -14,8 +14,10 @@ const SRGB_DECODE_ERROR = WIDEST_SRGB_STEP / 2;
 const BLOCK_DECODE_ERROR = 0.03 + 1 / 255;
 
 const ARITHMETIC = /^(d?(add|mul|div|rcp|min|max)|dfma|mad|dp\d|rsq|sqrt|exp|log|deriv_.*|eval_.*|sample(_.*)?)$/;
-/** The bits of a D3D filter that choose linear or anisotropic over point. */
-const LINEAR_FILTER_BITS = 0x55;
+/** The bits of a D3D filter that choose linear over point: within a mip, and between mips. */
+const LINEAR_TEXELS = 0x14;
+const LINEAR_MIPS = 0x01;
+const DEFAULT_FILTER = LINEAR_TEXELS | LINEAR_MIPS;
 
 const codeErrors = new WeakMap<Shader, number>();
 
@@ -44,9 +46,10 @@ function descriptorError(descriptor: Descriptor, isSampler: boolean): number {
     const { name, srgb } = formatInfo(descriptor.format);
     return /^BC[1-5]/.test(name) ? BLOCK_DECODE_ERROR : srgb ? SRGB_DECODE_ERROR : 0;
   }
-  // The default sampler is linear.
-  const filters = descriptor?.kind === 'sampler' ? (descriptor.filter & LINEAR_FILTER_BITS) !== 0 : isSampler;
-  return filters ? FILTER_ERROR : 0;
+  if (!isSampler) return 0;
+  const filter = descriptor?.kind === 'sampler' ? descriptor.filter : DEFAULT_FILTER;
+  const weights = (filter & LINEAR_TEXELS ? 2 : 0) + (filter & LINEAR_MIPS ? 1 : 0);
+  return weights * FILTER_ERROR;
 }
 
 /** What the stage itself may add, apart from any error in what it reads. */

@@ -32,7 +32,7 @@ test('padding bits do not count', (t) => {
   t.is(verdicts('R24_UNORM_X8_TYPELESS', EXACT, 0x123456, 0xff123456, 0x123457), 'same different');
 });
 
-test('a shaded UNORM value may be one code off, or two if it was filtered', (t) => {
+test('a shaded UNORM value may be one code off, or two with the error of a filter weight', (t) => {
   t.is(verdicts('R8_UNORM', precision(ARITHMETIC_ERROR), 100, 99, 101, 102), 'tolerated tolerated different');
   t.is(verdicts('R8_UNORM', precision(FILTER_ERROR), 100, 102, 103), 'tolerated different');
   t.is(verdicts('R8_SNORM', precision(0), 0, 0xff, 0xfe), 'tolerated different');

@@ -1,11 +1,13 @@
+import { join } from 'node:path';
 import test from 'ava';
 import { replay } from '../../../src/analysis/verify/replay.js';
 import { Verifier } from '../../../src/analysis/verify/verifier.js';
 import { encodeFloatClear } from '../../../src/formats/clear.js';
 import { Emulator } from '../../../src/gpu/emulator.js';
 import { bufferRegion, bufferResource, regionOf } from '../../../src/ops/geometry.js';
+import { D3D12Recorder } from '../../../src/record/d3d12.js';
 import { bitsOf } from '../../formats/reference.js';
-import { clearcut, sampleTrace } from '../../support/cli.js';
+import { clearcut, sampleTrace, scratchFolder } from '../../support/cli.js';
 import { subresourceOf, textureResource } from '../../support/contents.js';
 import { SmallScene } from '../../support/small-scene.js';
 
@@ -158,6 +160,36 @@ test('replay exits 0 on a match, 1 on a mismatch, and 2 on unknown texels', (t) 
   t.like(run('drawUnknown', all(0), '--verify', '--json'), { status: 2, json: unknown });
   t.is(run('drawUnknown', all(0)).status, 0);
 });
+
+test('garbage in a buffer that the driver did not zero is excused and flagged, but a wrong byte is not', (t) => {
+  const withWitness = (u32) => {
+    const recorder = new D3D12Recorder();
+    const buffer = (Type, InitialResourceState) =>
+      recorder.device.CreateCommittedResource({
+        pHeapProperties: { Type },
+        pDesc: { Dimension: 'BUFFER', Width: 8 },
+        InitialResourceState,
+      });
+    const [pSrcBuffer, pDstBuffer] = [buffer('UPLOAD', 'GENERIC_READ'), buffer('READBACK', 'COPY_DEST')];
+    recorder.upload(pSrcBuffer, { u32: [5, 6] });
+    const list = recorder.commandList();
+    list.CopyBufferRegion({ pDstBuffer, pSrcBuffer, NumBytes: 4 });
+    recorder.submit(list);
+    recorder.call(null, 'Capture.Readback', { resource: pDstBuffer, data: { u32 } });
+    return clearcut(['replay', recorder.write(join(scratchFolder(), 'a.cctrace')), '--verify', '--json']);
+  };
+  t.like(withWitness([5, 99]), { status: 0, json: { verify: { witnesses: [{ unzeroed: true, comparedBytes: 4 }] } } });
+  t.is(withWitness([4, 99]).status, 1);
+});
+
+for (const name of ['shadow-good', 'shadow-bad', 'bundle-inline', 'mirror']) {
+  test(`the ${name} sample matches the snapshots of a real driver`, (t) => {
+    t.like(clearcut(['replay', sampleTrace(name), '--verify', '--json']), {
+      status: 0,
+      json: { verify: { matched: 3 } },
+    });
+  });
+}
 
 test('verifying a trace with no witness warns that nothing was verified', (t) => {
   const { stderr, json } = clearcut(['replay', sampleTrace('clearview'), '--verify', '--json']);
