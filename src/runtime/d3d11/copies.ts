@@ -47,7 +47,8 @@ function reinterprets(packed: FormatInfo, plain: FormatInfo): boolean {
 function pairProblem(source: ResourceObject, destination: ResourceObject): Problem | null {
   const [from, to] = [source.resource, destination.resource];
   if (destination.desc.Usage === D3D11_USAGE_IMMUTABLE) return 'The destination is immutable.';
-  if (from.dimension !== to.dimension) return `A ${from.dimension} resource cannot be copied to a ${to.dimension} one.`;
+  if ((from.dimension === 'buffer') !== (to.dimension === 'buffer'))
+    return 'A buffer and a texture cannot be copied to each other.';
   if (from.samples !== to.samples) return 'The source and the destination differ in their sample counts.';
   const [a, b] = [formatInfo(from.format), formatInfo(to.format)];
   const casts = destination.device.featureLevel >= D3D_FEATURE_LEVEL_10_1 && (reinterprets(a, b) || reinterprets(b, a));

@@ -115,6 +115,14 @@ test('a region is copied between compressed and plain textures block for texel',
   t.deepEqual(scene.run().texels(pDstResource), [U, U, '0f0e0d0c0b0a0908', U]);
 });
 
+test('a region is copied between textures of different dimensions', (t) => {
+  const scene = new Scene();
+  const pSrcResource = scene.texture('R8_UINT', 2, 1, {}, [{ pSysMem: Uint8Array.of(4, 5) }]);
+  const pDstResource = scene.device.CreateTexture3D({ pDesc: { Format: 'R8_UINT', Width: 2, Height: 1, Depth: 2 } });
+  scene.context.CopySubresourceRegion({ pDstResource, DstZ: 1, pSrcResource });
+  t.deepEqual(scene.run().texels(pDstResource), [U, U, 4, 5]);
+});
+
 test('a buffer is copied onto itself as if through a temporary', (t) => {
   const scene = new Scene();
   const buffer = scene.buffer(counting(5));
