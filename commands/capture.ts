@@ -16,7 +16,7 @@ export default class Capture extends BaseCommand {
   ];
   static override strict = false;
   static override args = {
-    program: Args.string({ description: 'the .exe to run', required: true, ignoreStdin: true }),
+    program: Args.string({ description: 'the .exe to run', ignoreStdin: true }),
   };
   static override flags = {
     output: outputFlag({ required: true, description: 'the trace to write', helpValue: 'TRACE' }),
@@ -25,9 +25,13 @@ export default class Capture extends BaseCommand {
   };
 
   async run(): Promise<CaptureResult> {
-    const { argv, flags } = await this.parse(Capture);
+    // oclif would drop an empty argument, and reorder the rest.
+    const dashes = this.argv.includes('--') ? this.argv.indexOf('--') : this.argv.length;
+    const verbatim = this.argv.slice(dashes + 1);
+    const { argv, flags } = await this.parse(Capture, this.argv.slice(0, dashes));
     if (flags.frames === 0) throw new InputError('--frames must be 1 or more.');
-    const [program, ...args] = argv as string[];
+    const [program, ...args] = [...(argv as string[]), ...verbatim];
+    if (!program) throw new InputError('Name the program to run, as in `clearcut capture -o out.cctrace -- app.exe`.');
     const result = await capture({
       ...flags,
       program,

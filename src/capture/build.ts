@@ -11,7 +11,6 @@ import {
   writeFileSync,
 } from 'node:fs';
 import { dirname, join } from 'node:path';
-import { loadProto } from '../codegen/proto-root.js';
 import { cacheFolder } from '../io/cache-folder.js';
 import { attempt, InputError } from '../io/errors.js';
 import { packageRoot } from '../io/package-root.js';
@@ -53,7 +52,7 @@ async function compileIn(folder: string, compiler: string, headers: string): Pro
   const { generateSources } = await import('./generate/sources.js');
   // Most of the time goes to the SDK's headers, so the hand-written files are compiled as one.
   const layer = filesUnder(NATIVE, /(?<!launcher)\.cpp$/).map((file) => `#include "${file}"\n`);
-  const sources = { ...generateSources(loadProto()), 'layer.cpp': layer.join('') };
+  const sources = { ...generateSources(), 'layer.cpp': layer.join('') };
   for (const [name, text] of Object.entries(sources)) writeFileSync(join(folder, name), text);
   const run = (...args: string[]): Promise<void> =>
     compile(compiler, [...COMPILE, '-I.', '-iquote', NATIVE, `-I${headers}`, ...args], folder);

@@ -56,6 +56,10 @@ const HOOKS: readonly (readonly [RegExp, Hook])[] = [
     { after: 'subresourceMapped(self, result, pResource, Subresource, MapType, pMappedResource)' },
   ],
   [/^ID3D11DeviceContext\.Unmap$/, { before: 'subresourceUnmapping(self, pResource, Subresource)' }],
+  [
+    /^ID3D10\w+\.(GetDevice|Map)$/,
+    { before: 'recordNote("The program used Direct3D 10, which is not recorded.", Loss::affectsContents)' },
+  ],
   // A program may poll without end.
   [/^ID3D11DeviceContext\.GetData$/, { recordIf: 'result != S_FALSE' }],
   [/^ID3D11DeviceContext\d?\.(Flush1?|ExecuteCommandList|Signal)$/, { submits: true }],

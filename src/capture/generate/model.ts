@@ -1,7 +1,10 @@
 // The schema as the C++ generator sees it: every method of every interface, recorded or not.
+import { readdirSync } from 'node:fs';
+import { join } from 'node:path';
 import protobuf from 'protobufjs';
-import { nameOf, optionOf } from '../../codegen/proto-root.js';
+import { loadProto, nameOf, optionOf } from '../../codegen/proto-root.js';
 import { EMPTY_ARRAYS_FIELD } from '../../codegen/schema.js';
+import { packageRoot } from '../../io/package-root.js';
 
 export interface Method {
   /** As in `ID3D12Device.CreateHeap`. */
@@ -28,6 +31,14 @@ export interface Api {
 
 /** Field numbers from here on are facts that the layer adds, and no argument. */
 export const FIRST_ADDED_FIELD = 100;
+
+/** All of proto/: a trace does not reach the interfaces that have no recorded method. */
+export function loadWholeProto(): protobuf.Root {
+  const files = readdirSync(join(packageRoot, 'proto'), { recursive: true, encoding: 'utf8' });
+  return loadProto()
+    .loadSync(files.filter((file) => file.endsWith('.proto')).sort(), { keepCase: true })
+    .resolveAll() as protobuf.Root;
+}
 
 export function describeApi(root: protobuf.Root): Api {
   const calls = root.lookupType('clearcut.Call').oneofs.method.fieldsArray;

@@ -3,7 +3,7 @@ import type protobuf from 'protobufjs';
 import { nameOf } from '../../codegen/proto-root.js';
 import { structEncoders } from './encoders.js';
 import { MODULES } from './exceptions.js';
-import { ancestry, describeApi, type Api, type Interface, type Method } from './model.js';
+import { ancestry, describeApi, loadWholeProto, type Api, type Interface, type Method } from './model.js';
 import { structUnwrappers } from './unwrappers.js';
 import { functionWrapper, methodWrapper, needsWrapper, wrapperName } from './wrappers.js';
 
@@ -94,7 +94,8 @@ function wrappersSource(api: Api): string[] {
 }
 
 /** The text of each file, by name. */
-export function generateSources(root: protobuf.Root): Record<'schema.h' | 'wrappers.cpp', string> {
+export function generateSources(): Record<'schema.h' | 'wrappers.cpp', string> {
+  const root = loadWholeProto();
   const api = describeApi(root);
   const file = (lines: string[]): string => `// Generated from proto/.\n${lines.join('\n')}\n`;
   return { 'schema.h': file(schemaHeader(root, api)), 'wrappers.cpp': file(wrappersSource(api)) };

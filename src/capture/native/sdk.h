@@ -11,6 +11,7 @@
 #error "DirectX-Headers 1.606.4 or later is needed"
 #endif
 
+#include <d3d10_1.h>
 #include <d3d11_4.h>
 #include <d3d11sdklayers.h>
 #include <dxgi1_6.h>

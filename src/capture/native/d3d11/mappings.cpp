@@ -81,14 +81,30 @@ class SubresourceMapping {
   std::vector<uint8_t> before_;
 };
 
+struct ContextState : State {
+  std::shared_ptr<bool> alive = std::make_shared<bool>(true);
+};
+
 struct MappableState : State {
+  struct ContextMappings {
+    std::weak_ptr<bool> contextAlive;
+    std::map<UINT, SubresourceMapping> subresources;
+  };
+
   SubresourceMapping& mappingOf(Facet* context, UINT subresource) {
+    Object& object = *context->object;
     Lock lock(mapsLock);
-    return mappings[{context->object->id, subresource}];
+    if (!contexts.contains(object.id)) {
+      // Deferred contexts may come and go with each frame.
+      std::erase_if(contexts, [](const auto& entry) { return entry.second.contextAlive.expired(); });
+      if (!object.state) object.state = std::make_unique<ContextState>();
+      contexts[object.id].contextAlive = stateOf<ContextState>(context)->alive;
+    }
+    return contexts[object.id].subresources[subresource];
   }
 
   SRWLOCK mapsLock = SRWLOCK_INIT;
-  std::map<std::pair<uint32_t, UINT>, SubresourceMapping> mappings;
+  std::map<uint32_t, ContextMappings> contexts;
   bool holdsInitialData = false;
 };
 
