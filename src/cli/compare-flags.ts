@@ -5,17 +5,23 @@ import type { Area, Leniency } from '../analysis/diff/texels.js';
 export function parseNumber(text: string): number {
   const [value, divisor = '1', ...rest] = text.split('/').map((part) => part.trim());
   const number = Number(value) / Number(divisor);
-  if (value === '' || rest.length > 0 || Number.isNaN(number)) throw new Error(`"${text}" is not a number, as in 0.5 or 2/255.`);
+  if (value === '' || rest.length > 0 || Number.isNaN(number))
+    throw new Error(`"${text}" is not a number, as in 0.5 or 2/255.`);
   return number;
 }
 
-export function parseWholeNumbers(text: string, form: string): number[] {
+function parseWholeNumbers(text: string, form: string): number[] {
   const parts = text.split(',');
   if (parts.length !== form.split(',').length || !parts.every((part) => /^\s*\d{1,10}\s*$/.test(part))) {
     throw new Error(`"${text}" is not ${form} in whole numbers.`);
   }
   return parts.map(Number);
 }
+
+export const pixelFlag = Flags.custom<number[]>({
+  helpValue: 'X,Y',
+  parse: async (text) => parseWholeNumbers(text, 'X,Y'),
+});
 
 const AREA_FORM = 'X,Y,WIDTH,HEIGHT';
 
@@ -38,7 +44,9 @@ const toleranceFlag = Flags.custom<number>({
 
 /** For commands that compare contents. */
 export const leniencyFlags = {
-  tolerance: toleranceFlag({ description: 'channels this close count as the same; 2/255 is two codes of an 8-bit UNORM format' }),
+  tolerance: toleranceFlag({
+    description: 'channels this close count as the same; 2/255 is two codes of an 8-bit UNORM format',
+  }),
   region: areaFlag({ description: 'look only at this part of each texture', multiple: true, multipleNonGreedy: true }),
   ignore: areaFlag({ description: 'leave out this part of each texture', multiple: true, multipleNonGreedy: true }),
 };

@@ -1,17 +1,28 @@
 import { Flags } from '@oclif/core';
-import { differsFromImage, differsFromValue, equals, holdsNaN, holdsUndefined, type Condition } from '../analysis/bisect/conditions.js';
+import {
+  differsFromImage,
+  differsFromValue,
+  equals,
+  holdsNaN,
+  holdsUndefined,
+  type Condition,
+} from '../analysis/bisect/conditions.js';
 import { failsCommand } from '../analysis/bisect/run-condition.js';
 import type { Area } from '../analysis/diff/texels.js';
 import { readPng } from '../images/png.js';
 import { InputError } from '../io/errors.js';
-import { parseNumber, parseWholeNumbers } from './compare-flags.js';
+import { parseNumber, pixelFlag } from './compare-flags.js';
 import { indexFlag } from './flags.js';
 import { imageFlags } from './image-flags.js';
 
 const helpGroup = 'ONE TRACE';
 const CONDITIONS = ['equals', 'not-equals', 'nan', 'undefined', 'reference', 'run'] as const;
 
-const valueFlag = Flags.custom<number[]>({ helpValue: 'R,G,B,A', helpGroup, parse: async (text) => text.split(',').map(parseNumber) });
+const valueFlag = Flags.custom<number[]>({
+  helpValue: 'R,G,B,A',
+  helpGroup,
+  parse: async (text) => text.split(',').map(parseNumber),
+});
 
 /** For a bisect of one trace. */
 export const conditionFlags = {
@@ -21,13 +32,13 @@ export const conditionFlags = {
   undefined: Flags.boolean({ description: 'bad where any texel is undefined', helpGroup }),
   reference: Flags.string({ description: 'bad where the image differs from this one', helpValue: 'PNG', helpGroup }),
   run: Flags.string({
-    description: 'a command that judges a PNG, given last or in place of {}: exit 0 is good, 125 cannot tell, others bad',
+    description:
+      'a command that judges a PNG, given last or in place of {}: exit 0 is good, 125 cannot tell, others bad',
     helpValue: 'CMD',
     helpGroup,
   }),
-  pixel: Flags.custom<number[]>({ parse: async (text) => parseWholeNumbers(text, 'X,Y') })({
+  pixel: pixelFlag({
     description: 'look only at this texel',
-    helpValue: 'X,Y',
     exclusive: ['region'],
     helpGroup,
   }),

@@ -1,7 +1,7 @@
 import { Flags } from '@oclif/core';
 import { InputError } from '../io/errors.js';
 import { NumberSet } from '../io/number-set.js';
-import { whatIf, type WhatIf } from '../replay/what-if.js';
+import { whatIf, type ArgumentChange, type WhatIf } from '../replay/what-if.js';
 import type { Quirks } from '../runtime/options.js';
 
 const helpGroup = 'REPLAY';
@@ -47,7 +47,7 @@ export interface ReplaySettings extends WhatIf {
   readonly threads?: number;
 }
 
-function parseChange(text: string): { event: number; argument: string; value: string } {
+export function parseChange(text: string): ArgumentChange {
   const match = /^\s*(\d+)\s*[:.]\s*([^=]+?)\s*=(.*)$/s.exec(text);
   if (!match) throw new InputError(`--set takes EVENT:ARGUMENT=VALUE, as in 12:Depth=0.5, and not "${text}".`);
   return { event: Number(match[1]), argument: match[2], value: match[3].trim() };

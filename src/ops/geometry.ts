@@ -140,3 +140,9 @@ export function bufferResource(id: number, size: number, initial: Resource['init
     createdAt,
   };
 }
+
+export function holdsSubresource(region: Region, { resource, plane, mip, slice }: Subresource): boolean {
+  const inMips = mip >= region.mip && mip < region.mip + region.mipCount;
+  const inSlices = slice >= region.slice && slice < region.slice + region.sliceCount;
+  return resource === region.resource && plane === region.plane && inMips && inSlices;
+}

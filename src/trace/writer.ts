@@ -36,6 +36,7 @@ class Pending {
 export class TraceWriter {
   private readonly file: AtomicFile;
   private readonly stored = new Set<string>();
+  private readonly hashes = new WeakMap<Data, Uint8Array>();
   private batch = Writer.create();
   private batched = 0;
   private calls = new Pending();
@@ -72,6 +73,11 @@ export class TraceWriter {
   }
 
   private readonly storeBlob = (data: Data): Uint8Array => {
+    if (!this.hashes.has(data)) this.hashes.set(data, this.addBlob(data));
+    return this.hashes.get(data)!;
+  };
+
+  private addBlob(data: Data): Uint8Array {
     if (data.size > LIMITS.blobBytes - 2 * CHUNK_BYTES) {
       throw new InputError(
         `An argument of ${data.size} bytes is too large for a chunk, whose limit is ${LIMITS.blobBytes}.`,
@@ -88,7 +94,7 @@ export class TraceWriter {
     this.blobs.add(writePacket(Writer.create(), CONTENT.blob, fields).finish());
     if (this.blobs.size >= CHUNK_BYTES) this.blobs = this.writeChunk(this.blobs);
     return hash;
-  };
+  }
 
   private endBatch(): void {
     this.calls.add(this.batch.finish());

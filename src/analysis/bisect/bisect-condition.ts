@@ -8,7 +8,7 @@ import type { Timeline } from '../../replay/timeline.js';
 import { eventText, reportEvent, type EventReport } from '../diff/event-report.js';
 import { subresourceText } from '../diff/output-report.js';
 import type { Condition, Judgement } from './conditions.js';
-import { coneOf } from './cone.js';
+import { coneOf } from '../../replay/cone.js';
 import { findOnset, writesSinceReplaced, type Judge, type Onset } from './onset.js';
 import { findRemoval, withoutClears } from './removal.js';
 import { rerun } from './rerun.js';

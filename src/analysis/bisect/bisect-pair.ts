@@ -9,7 +9,7 @@ import { readPlace } from '../diff/outputs.js';
 import { compareTexels, NO_DIFFERENCES } from '../diff/texels.js';
 import { blame } from './blame.js';
 import { changesAt, type Change } from './changes.js';
-import { coneOf } from './cone.js';
+import { coneOf } from '../../replay/cone.js';
 import { describeCulprit, type Culprit } from './culprit.js';
 import { minimize } from './minimize.js';
 import { rerun } from './rerun.js';

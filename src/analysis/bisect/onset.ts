@@ -1,6 +1,6 @@
 // Finds the event from which a condition holds.
 import { accessesOf } from '../../ops/accesses.js';
-import { contains, coversWholeSubresources, regionOf, wholeBox } from '../../ops/geometry.js';
+import { contains, coversWholeSubresources, holdsSubresource, regionOf, wholeBox } from '../../ops/geometry.js';
 import { formatInfo } from '../../formats/table.js';
 import { locationRegion } from '../../ops/locations.js';
 import type { Subresource } from '../../ops/resource.js';
@@ -25,10 +25,6 @@ export interface Onset {
 /** Beyond this many writes, a condition that judges pictures is searched by halves. */
 const MOST_JUDGED = 64;
 
-function isSame(a: Subresource, b: Subresource): boolean {
-  return a.resource === b.resource && a.plane === b.plane && a.mip === b.mip && a.slice === b.slice;
-}
-
 /** Whether nothing from before the step shows through in the area. */
 function replaces({ ops }: Step, subresource: Subresource, area: Area | null): boolean {
   const whole = wholeBox(subresource);
@@ -38,20 +34,12 @@ function replaces({ ops }: Step, subresource: Subresource, area: Area | null): b
     area && isTexels
       ? { ...whole, left: area.x, top: area.y, right: area.x + area.width, bottom: area.y + area.height }
       : whole;
-  return ops.flatMap(accessesOf).some(({ region, mode }) => {
-    const { mip, slice } = subresource;
-    const inRange =
-      mip >= region.mip &&
-      mip < region.mip + region.mipCount &&
-      slice >= region.slice &&
-      slice < region.slice + region.sliceCount;
-    return (
-      mode === 'write' &&
-      inRange &&
-      isSame({ ...region, mip, slice }, subresource) &&
-      contains(region.box ?? whole, wanted)
+  return ops
+    .flatMap(accessesOf)
+    .some(
+      ({ region, mode }) =>
+        mode === 'write' && holdsSubresource(region, subresource) && contains(region.box ?? whole, wanted),
     );
-  });
 }
 
 /** The steps before `position` that wrote a subresource, from the last that replaced the area on. */
@@ -77,7 +65,7 @@ function copiedFrom({ ops }: Step, subresource: Subresource): Subresource | null
       op.kind !== 'copy' ||
       op.source.kind !== 'texture' ||
       op.destination.kind !== 'texture' ||
-      !isSame(op.destination, subresource)
+      !holdsSubresource(regionOf(op.destination), subresource)
     )
       continue;
     const isWhole = [op.source, op.destination].every((end) =>

@@ -55,7 +55,7 @@ export function outputText(comparison: Comparison, { via, frame, a, b }: Output)
   return `${subresourceText(comparison.label(subresource.resource), subresource)} ${when}`;
 }
 
-function findingsText(
+export function findingsText(
   { count, undefinedOnOneSide, unknown, box, largestError }: TexelDifferences,
   isBuffer: boolean,
 ): string {

@@ -1,4 +1,4 @@
-import type { Step, Version } from '../../replay/dataflow.js';
+import type { Step, Version } from './dataflow.js';
 
 /** The steps that some versions depend on, across resources and frames. */
 export function coneOf(versions: readonly Version[]): Set<Step> {

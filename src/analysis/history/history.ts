@@ -1,0 +1,171 @@
+import { Emulator, type OpObserver } from '../../gpu/emulator.js';
+import { UnsupportedError } from '../../gpu/unsupported.js';
+import type { Texel } from '../../images/inspect.js';
+import { selectSubresource, type Selection } from '../../images/selection.js';
+import { InputError } from '../../io/errors.js';
+import { accessesOf } from '../../ops/accesses.js';
+import { subresourceIndex, subresourcesOf } from '../../ops/geometry.js';
+import type { Op } from '../../ops/op.js';
+import type { Resource } from '../../ops/resource.js';
+import { coneOf } from '../../replay/cone.js';
+import type { Version } from '../../replay/dataflow.js';
+import type { Timeline } from '../../replay/timeline.js';
+import type { EventKind } from '../../runtime/event.js';
+import { eventText, reportEvent, type EventReport } from '../diff/event-report.js';
+import { reportFragments, type FragmentReport } from './fragments.js';
+import { covers, isWithinBounds, pointLimits, readPoint, sameTexel, type Point } from './point.js';
+
+export interface HistoryOptions extends Selection {
+  readonly x: number;
+  readonly y: number;
+  /** Only the events of this frame. */
+  readonly frame?: number;
+  /** Only the events up to this one. */
+  readonly event?: number;
+  readonly threads?: number;
+  readonly progress?: (share: number) => void;
+}
+
+export interface HistoryEntry extends EventReport {
+  readonly kind: EventKind;
+  readonly before: Texel;
+  readonly after: Texel;
+  readonly changed: boolean;
+  readonly fragments: readonly FragmentReport[];
+  readonly sentence: string;
+}
+
+export interface History {
+  readonly resource: number;
+  readonly x: number;
+  readonly y: number;
+  readonly events: readonly HistoryEntry[];
+}
+
+const writesPoint = (op: Op, point: Point, certainly: boolean): boolean =>
+  accessesOf(op).some(({ region, mode }) => (certainly ? mode === 'write' : mode !== 'read') && covers(region, point));
+
+/** Follows which event last wrote each depth and stencil texel under a pixel. */
+class DepthWriters implements OpObserver {
+  private readonly writers = new Map<string, number>();
+  private watched: { point: Point; texel: Texel }[] = [];
+
+  constructor(
+    private readonly resources: ReadonlySet<Resource>,
+    private readonly pixel: Point,
+  ) {}
+
+  readonly writerOf = (point: Point): number | null => this.writers.get(keyOf(point)) ?? null;
+
+  before(op: Op, _event: number, { memory }: Emulator): void {
+    const regions = accessesOf(op).flatMap(({ region, mode }) =>
+      mode !== 'read' && this.resources.has(region.resource) ? [region] : [],
+    );
+    this.watched = regions
+      .flatMap(subresourcesOf)
+      .map((subresource) => ({ ...this.pixel, subresource, z: subresource.resource.samples > 1 ? this.pixel.z : 0 }))
+      .filter(isWithinBounds)
+      .map((point) => ({ point, texel: readPoint(memory, point) }));
+  }
+
+  after(op: Op, event: number, { memory }: Emulator): void {
+    for (const { point, texel } of this.watched.splice(0)) {
+      if (writesPoint(op, point, true) || !sameTexel(texel, readPoint(memory, point)))
+        this.writers.set(keyOf(point), event);
+    }
+  }
+}
+
+function keyOf({ subresource }: Point): string {
+  return `${subresource.resource.id}/${subresourceIndex(subresource)}`;
+}
+
+function pointOf(timeline: Timeline, resource: Resource, options: HistoryOptions): Point {
+  const label = timeline.catalog.label(resource.id);
+  const subresource = selectSubresource(resource, options, label);
+  const point = {
+    subresource,
+    x: options.x,
+    y: options.y,
+    z: (resource.dimension === '3d' ? options.slice : options.sample) ?? 0,
+  };
+  if (isWithinBounds(point)) return point;
+  const { width, height } = pointLimits(subresource);
+  throw new InputError(`${label} has no pixel ${point.x},${point.y}: it is ${width}x${height}.`);
+}
+
+/** The versions that the chosen events made, and the one before them. */
+function versionsOf(
+  timeline: Timeline,
+  { subresource }: Point,
+  { frame, event }: HistoryOptions,
+): { made: Version[]; earlier: Version[] } {
+  const last = event === undefined ? Infinity : timeline.event(event).id;
+  if (frame !== undefined && frame > (timeline.events.at(-1)?.frame ?? -1))
+    throw new InputError(`The trace has no frame ${frame}.`);
+  const isChosen = (id: number): boolean => id <= last && (frame === undefined || timeline.events[id].frame === frame);
+  const made = timeline.history(subresource).filter(({ step }) => step && isChosen(step.event));
+  return { made, earlier: made.length > 0 ? [timeline.before(made[0].step!.event).versionOf(subresource)] : [] };
+}
+
+/** Each event that touched a pixel, with its values and what became of each fragment there. */
+export function pixelHistory(timeline: Timeline, resource: Resource, options: HistoryOptions): History {
+  const point = pointOf(timeline, resource, options);
+  const { made, earlier } = versionsOf(timeline, point, options);
+  const listed = new Set(made.map(({ step }) => step!.event));
+  const accesses = made.flatMap(({ step }) => step!.ops.flatMap(accessesOf));
+  const depth = new DepthWriters(
+    new Set(accesses.flatMap(({ region, usage }) => (usage === 'depth-stencil' ? [region.resource] : []))),
+    point,
+  );
+  let fragments: FragmentReport[] = [];
+  let touched = false;
+
+  const emulator = new Emulator({
+    threads: options.threads,
+    observer: {
+      before(op, event, running): void {
+        if (op.kind === 'draw' && listed.has(event)) {
+          try {
+            fragments.push(...(reportFragments(running.gpu, op, event, point, depth.writerOf) ?? []));
+          } catch (error) {
+            // The draw itself will fail too, and show as unknown.
+            if (!(error instanceof UnsupportedError)) throw error;
+          }
+        }
+        if (op.kind !== 'indirect') touched ||= writesPoint(op, point, op.kind !== 'unknown');
+        depth.before(op, event, running);
+      },
+      after: (op, event, running) => depth.after(op, event, running),
+    },
+  });
+
+  const events: HistoryEntry[] = [];
+  const steps = [...coneOf([...earlier, ...made])].sort((a, b) => a.event - b.event);
+  try {
+    steps.forEach((step, done) => {
+      options.progress?.(done / steps.length);
+      const before = listed.has(step.event) ? readPoint(emulator.memory, point, options.format) : null;
+      [fragments, touched] = [[], false];
+      emulator.run(step.event, step.ops);
+      if (!before) return;
+      const after = readPoint(emulator.memory, point, options.format);
+      const changed = !sameTexel(before, after);
+      if (!changed && !touched && fragments.length === 0) return;
+      const event = timeline.events[step.event];
+      const sentence = `${eventText(event)}: ${changed ? `${before.text} becomes ${after.text}` : `stays ${after.text}`}.`;
+      events.push({
+        ...reportEvent(event, timeline.catalog),
+        kind: event.kind,
+        before,
+        after,
+        changed,
+        fragments,
+        sentence,
+      });
+    });
+  } finally {
+    emulator.close();
+  }
+  return { resource: resource.id, x: point.x, y: point.y, events };
+}

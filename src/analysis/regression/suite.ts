@@ -1,0 +1,96 @@
+import { fork } from 'node:child_process';
+import { readdirSync } from 'node:fs';
+import { availableParallelism } from 'node:os';
+import { join, sep } from 'node:path';
+import { attempt, InputError } from '../../io/errors.js';
+import type { CheckJob, CheckOutcome, CheckSettings } from './check-trace.js';
+
+const TRACE_ENDING = /\.cctrace$/i;
+
+export interface Shard {
+  /** From 1. */
+  readonly index: number;
+  readonly count: number;
+}
+
+export interface SuiteOptions extends CheckSettings {
+  /** By default each baseline lies beside its trace. */
+  readonly baselines?: string;
+  /** A folder for images of failures. */
+  readonly images: string;
+  readonly jobs?: number;
+  readonly shard?: Shard;
+  readonly onResult?: (result: TraceResult, done: number, total: number) => void;
+}
+
+export interface TraceResult extends CheckOutcome {
+  /** Relative to the folder, with forward slashes. */
+  readonly trace: string;
+  readonly seconds: number;
+}
+
+export interface SuiteResult extends Readonly<Record<CheckOutcome['status'], number>> {
+  readonly results: readonly TraceResult[];
+}
+
+/** Sorted by code unit, so that every machine cuts the same shards. */
+function findTraces(folder: string, { index, count }: Shard): string[] {
+  const files = attempt(`read the folder ${folder}`, () => readdirSync(folder, { recursive: true, encoding: 'utf8' }));
+  const traces = files.filter((file) => TRACE_ENDING.test(file)).map((file) => file.replaceAll(sep, '/'));
+  if (traces.length === 0) throw new InputError(`${folder} holds no .cctrace file.`);
+  return traces.sort().filter((_, place) => place % count === index - 1);
+}
+
+function checkApart(job: CheckJob): Promise<CheckOutcome> {
+  return new Promise((resolve) => {
+    const fail = (cause: string): void =>
+      resolve({ status: 'error', message: `The replay ended early: ${cause}.`, failures: [] });
+    const child = fork(new URL('./child.js', import.meta.url), {
+      execArgv: [],
+      stdio: ['ignore', 'ignore', 'ignore', 'ipc'],
+    });
+    child.on('message', (outcome) => resolve(outcome as CheckOutcome));
+    child.on('error', ({ message }) => fail(message));
+    child.on('close', (code, signal) => fail(signal ?? `exit code ${code}`));
+    child.send(job);
+  });
+}
+
+/** Replays the traces in a folder and below it against their baselines. */
+export async function runSuite(folder: string, options: SuiteOptions): Promise<SuiteResult> {
+  const {
+    baselines = folder,
+    images,
+    jobs: wantedJobs,
+    shard = { index: 1, count: 1 },
+    onResult,
+    ...settings
+  } = options;
+  const traces = findTraces(folder, shard);
+  const jobs = Math.min(wantedJobs ?? availableParallelism(), traces.length);
+  const threads = settings.threads ?? Math.max(1, Math.floor(availableParallelism() / jobs));
+  const results: TraceResult[] = [];
+  const queue = traces.entries();
+  let done = 0;
+
+  async function work(): Promise<void> {
+    for (const [place, trace] of queue) {
+      const start = performance.now();
+      const baseline = join(baselines, trace.replace(TRACE_ENDING, '.ccbaseline'));
+      const outcome = await checkApart({
+        ...settings,
+        threads,
+        trace: join(folder, trace),
+        baseline,
+        images: join(images, trace),
+      });
+      results[place] = { trace, ...outcome, seconds: Math.round(performance.now() - start) / 1000 };
+      onResult?.(results[place], ++done, traces.length);
+    }
+  }
+
+  await Promise.all(Array.from({ length: jobs }, work));
+  const counts = { passed: 0, failed: 0, unknown: 0, error: 0, updated: 0 };
+  for (const { status } of results) counts[status]++;
+  return { ...counts, results };
+}

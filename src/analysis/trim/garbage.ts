@@ -1,0 +1,35 @@
+import { schema } from '../../generated/schema.js';
+import { methodName, type Call } from '../../trace/call.js';
+
+function collectIds(message: string, value: object, made: number[], used: number[]): void {
+  for (const { name, object, out, type, typeName } of schema.messages[message]) {
+    const field = (value as Record<string, unknown>)[name];
+    if (field === null || (!object && type !== 'message')) continue;
+    for (const element of Array.isArray(field) ? field : [field]) {
+      if (object) (out ? made : used).push(element as number);
+      else collectIds(typeName!, element as object, made, used);
+    }
+  }
+}
+
+export function makesObjects({ method }: Call): boolean {
+  return schema.messages[method].some(({ out, object }) => out && object);
+}
+
+export function namesObject({ method }: Call): boolean {
+  return ['SetName', 'SetPrivateData'].includes(methodName(method));
+}
+
+/** Leaves out the calls that make or name an object that no other call uses. `roots` stay, used or not. */
+export function collectGarbage(calls: readonly Call[], roots: readonly number[], pinned: ReadonlySet<Call>): Call[] {
+  const alive = new Set(roots);
+  const kept = calls.toReversed().filter((call) => {
+    if (namesObject(call)) return true;
+    const [made, used]: number[][] = [[], [call.object]];
+    collectIds(call.method, call.args, made, used);
+    if (makesObjects(call) && !pinned.has(call) && !made.some((id) => id !== 0 && alive.has(id))) return false;
+    for (const id of used) alive.add(id);
+    return true;
+  });
+  return kept.reverse().filter((call) => !namesObject(call) || alive.has(call.object));
+}
