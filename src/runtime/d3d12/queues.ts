@@ -115,7 +115,10 @@ function createQueue(
 /** A fence moves even if a what-if leaves its event out, so that events keep their order. */
 function signal(device: Device, call: Call, lane: Lane, fenceId: number, value: bigint): () => void {
   const fence = device.objects.get(fenceId)?.type === 'shared object' ? null : device.find(fenceId, 'fence');
-  return () => runEvent(device, call, 'sync', lane, undefined, () => fence && device.scheduler.signal(fence, value));
+  return () => {
+    runEvent(device, call, 'sync', lane);
+    if (fence) device.scheduler.signal(fence, value);
+  };
 }
 
 export const QUEUE_CREATION: Handlers<Device> = {

@@ -172,7 +172,8 @@ export function resolveOps(device: Device, args: ResolveArgs): Op[] {
   const from = subresourceOf(device.find(args.pSrcResource, 'resource').resource, args.SrcSubresource);
   const to = subresourceOf(device.find(args.pDstResource, 'resource').resource, args.DstSubresource);
   const { ResolveMode: given = api.D3D12_RESOLVE_MODE_AVERAGE, Format: format } = args;
-  if (given > api.D3D12_RESOLVE_MODE_AVERAGE) return [unknownContents('sampler feedback', [regionOf(to)])];
+  if (given > api.D3D12_RESOLVE_MODE_AVERAGE)
+    return [unknownContents('sampler feedback', [regionOf(to)], [regionOf(from)])];
   const box = { ...wholeBox(from), ...args.pSrcRect };
   const extras = { resource: to.resource.id };
   if (!contains(wholeBox(from), box) || shared.isEmptyBox(box)) {

@@ -12,7 +12,6 @@ import { MessageId } from '../message-ids.js';
 import { refuse } from '../refusal.js';
 import { INVALID_QUERY } from '../rules.js';
 import { ANY_STATE, State } from '../tracking/state-names.js';
-import { unknownContents } from '../tracking/tracker.js';
 
 export const PREDICATE_BYTES = 8;
 
@@ -78,7 +77,8 @@ export const QUERIES: Commands = {
     const range = mark(recorder, args, 'end');
     if (!counterOf(args.Type, range)) {
       const reason = args.Type === api.D3D12_QUERY_TYPE_TIMESTAMP ? 'timestamp' : 'pipeline statistics';
-      return ({ journal }) => journal.emit(unknownContents(reason, [bufferRegion(range)], true));
+      const accesses = [{ region: bufferRegion(range), mode: 'write', usage: 'query' }] as const;
+      return ({ journal }) => journal.emit({ kind: 'unknown', reason, driverChosen: true, accesses });
     }
     return (execution) => {
       const state = execution.edit();

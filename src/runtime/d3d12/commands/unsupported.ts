@@ -5,6 +5,7 @@ import type { Access } from '../../../ops/access.js';
 import { bufferRegion, wholeResource } from '../../../ops/geometry.js';
 import type { UnknownOp } from '../../../ops/op.js';
 import type { Region } from '../../../ops/resource.js';
+import type { ArgsOf } from '../../../trace/call.js';
 import { clampedRange } from '../../pipeline/views.js';
 import {
   ANY_QUEUE,
@@ -53,18 +54,60 @@ export function prepareMesh(execution: Execution): UnknownOp {
   return prepareDraw(execution, false, 'mesh') as UnknownOp;
 }
 
-function spoil(reason: string, regions: readonly Region[]): Action {
+function read(region: Region): Access {
+  return { region, mode: 'read', usage: 'shader-resource' };
+}
+
+function spoil(reason: string, written: readonly Region[], sources: readonly Region[]): Action {
+  const op = unknownWork(reason, [...sources.map(read), ...written.map(modified)]);
   return (execution) => {
-    const op = unknownWork(reason, regions.map(modified));
     execution.useAll(op, ANY_STATE, ANY_STATE);
     execution.emitPredicated(op);
   };
 }
 
-/** With no size, all from the address on, since only the driver knows how much it writes. */
-function written({ device }: Recorder, address: GpuAddress | undefined, size?: number): Region[] {
-  const range = address && device.rangeAt(address, size);
-  return range && range.size > 0 ? [bufferRegion(range)] : [];
+/** With no size, all from the address on, since only the driver knows how much it uses. */
+function regionsAt(
+  { device }: Recorder,
+  addresses: readonly (GpuAddress | null | undefined)[],
+  size?: number,
+): Region[] {
+  return addresses.flatMap((address) => {
+    const range = address && device.rangeAt(address, size);
+    return range && range.size > 0 ? [bufferRegion(range)] : [];
+  });
+}
+
+function buildStructure(
+  recorder: Recorder,
+  { pDesc, pPostbuildInfoDescs }: ArgsOf<'ID3D12GraphicsCommandList4.BuildRaytracingAccelerationStructure'>,
+): Action {
+  const geometry = (pDesc?.Inputs.pGeometryDescs ?? pDesc?.Inputs.ppGeometryDescs ?? []).flatMap(
+    ({ Triangles, AABBs }) => [
+      Triangles?.Transform3x4,
+      Triangles?.IndexBuffer,
+      Triangles?.VertexBuffer.StartAddress,
+      AABBs?.AABBs.StartAddress,
+    ],
+  );
+  const reports = (pPostbuildInfoDescs ?? []).map(({ DestBuffer }) => DestBuffer);
+  const written = [
+    ...regionsAt(recorder, [pDesc?.DestAccelerationStructureData, pDesc?.ScratchAccelerationStructureData]),
+    ...regionsAt(recorder, reports, MAX_POSTBUILD_BYTES),
+  ];
+  return spoil(
+    RAY_TRACING,
+    written,
+    regionsAt(recorder, [pDesc?.SourceAccelerationStructureData, pDesc?.Inputs.InstanceDescs, ...geometry]),
+  );
+}
+
+function copyTiles({ device }: Recorder, args: ArgsOf<'ID3D12GraphicsCommandList.CopyTiles'>): Action {
+  const tiles = wholeResource(device.find(args.pTiledResource, 'resource').resource);
+  const { resource, offset } = device.exactRange(args.pBuffer, args.BufferStartOffsetInBytes, 1);
+  const buffer = [bufferRegion(clampedRange(resource, offset, TILE_BYTES * (args.pTileRegionSize?.NumTiles || 1)))];
+  const toTiles = args.Flags & api.D3D12_TILE_COPY_FLAG_LINEAR_BUFFER_TO_SWIZZLED_TILED_RESOURCE;
+  return toTiles ? spoil('tile copy', tiles, buffer) : spoil('tile copy', buffer, tiles);
 }
 
 const metaCommand: Command<unknown> = command('dispatch', DIRECT | COMPUTE | IN_PASS, () => (execution) => {
@@ -85,36 +128,25 @@ export const UNSUPPORTED: Commands = {
   ),
   'ID3D12GraphicsCommandList4.InitializeMetaCommand': metaCommand,
   'ID3D12GraphicsCommandList4.ExecuteMetaCommand': metaCommand,
-  'ID3D12GraphicsCommandList4.BuildRaytracingAccelerationStructure': command(
-    'other',
-    NOT_COPY,
-    (recorder, { pDesc, pPostbuildInfoDescs }) =>
-      spoil(RAY_TRACING, [
-        ...written(recorder, pDesc?.DestAccelerationStructureData),
-        ...written(recorder, pDesc?.ScratchAccelerationStructureData),
-        ...(pPostbuildInfoDescs ?? []).flatMap(({ DestBuffer }) => written(recorder, DestBuffer, MAX_POSTBUILD_BYTES)),
-      ]),
-  ),
+  'ID3D12GraphicsCommandList4.BuildRaytracingAccelerationStructure': command('other', NOT_COPY, buildStructure),
   'ID3D12GraphicsCommandList4.EmitRaytracingAccelerationStructurePostbuildInfo': command(
     'other',
     NOT_COPY,
-    (recorder, args) =>
-      spoil(
-        RAY_TRACING,
-        written(recorder, args.pDesc?.DestBuffer, MAX_POSTBUILD_BYTES * args.NumSourceAccelerationStructures),
-      ),
+    (recorder, args) => {
+      const written = regionsAt(
+        recorder,
+        [args.pDesc?.DestBuffer],
+        MAX_POSTBUILD_BYTES * args.NumSourceAccelerationStructures,
+      );
+      return spoil(RAY_TRACING, written, regionsAt(recorder, args.pSourceAccelerationStructureData ?? []));
+    },
   ),
   'ID3D12GraphicsCommandList4.CopyRaytracingAccelerationStructure': command('other', NOT_COPY, (recorder, args) =>
-    spoil(RAY_TRACING, written(recorder, args.DestAccelerationStructureData)),
+    spoil(
+      RAY_TRACING,
+      regionsAt(recorder, [args.DestAccelerationStructureData]),
+      regionsAt(recorder, [args.SourceAccelerationStructureData]),
+    ),
   ),
-  'ID3D12GraphicsCommandList.CopyTiles': command('copy', ANY_QUEUE, ({ device }, args) => {
-    const reason = 'tile copy';
-    if (args.Flags & api.D3D12_TILE_COPY_FLAG_LINEAR_BUFFER_TO_SWIZZLED_TILED_RESOURCE) {
-      return spoil(reason, wholeResource(device.find(args.pTiledResource, 'resource').resource));
-    }
-    const { resource, offset } = device.exactRange(args.pBuffer, args.BufferStartOffsetInBytes, 1);
-    return spoil(reason, [
-      bufferRegion(clampedRange(resource, offset, TILE_BYTES * (args.pTileRegionSize?.NumTiles || 1))),
-    ]);
-  }),
+  'ID3D12GraphicsCommandList.CopyTiles': command('copy', ANY_QUEUE, copyTiles),
 };

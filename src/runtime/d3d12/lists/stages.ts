@@ -9,7 +9,7 @@ import { isUsable } from '../objects/descriptor-heap.js';
 import type { Program } from '../objects/pipelines.js';
 import { UNSET_BINDING } from '../rules.js';
 import { State } from '../tracking/state-names.js';
-import { regionOfTarget } from '../tracking/target.js';
+import { regionOfTarget, type Target } from '../tracking/target.js';
 import type { Execution } from './execution.js';
 import type { RootState } from './list-state.js';
 
@@ -138,23 +138,30 @@ export function withRootArguments(stage: Stage, sources: readonly (readonly Sour
   return { shader: stage.shader, descriptors };
 }
 
+const accessesOfRuns = new WeakMap<Descriptors, readonly Access[]>();
+
+function accessesOfRun(kind: keyof typeof USAGES, descriptors: Descriptors): readonly Access[] {
+  let accesses = accessesOfRuns.get(descriptors);
+  if (accesses) return accesses;
+  const views = [...new Set(descriptors)].filter((each) => each?.kind === 'texture' || each?.kind === 'buffer');
+  const targets = views.flatMap((view): (Target | null)[] => (view.kind === 'buffer' ? [view, view.counter] : [view]));
+  const mode = kind === 'uav' ? 'modify' : 'read';
+  accesses = targets.flatMap((target): Access[] =>
+    !target || ('size' in target && target.size === 0)
+      ? []
+      : [{ region: regionOfTarget(target), mode, usage: USAGES[kind] }],
+  );
+  accessesOfRuns.set(descriptors, accesses);
+  return accesses;
+}
+
 /** All that shaders could reach whose bindings we cannot read. With `wholeHeaps` that goes beyond the root signature. */
 export function reachableAccesses(execution: Execution, root: RootState, wholeHeaps: boolean): Access[] {
-  const accesses: Access[] = [];
+  const parts: (readonly Access[])[] = [];
   const add = (kind: BindingKind, descriptors: Descriptors): void => {
     if (kind === 'sampler') return;
     useArray(execution, descriptors, kind === 'uav');
-    for (const view of descriptors) {
-      if (!view || !('resource' in view)) continue;
-      for (const target of view.kind === 'buffer' ? [view, view.counter] : [view]) {
-        if (!target || ('size' in target && target.size === 0)) continue;
-        accesses.push({
-          region: regionOfTarget(target),
-          mode: kind === 'uav' ? 'modify' : 'read',
-          usage: USAGES[kind],
-        });
-      }
-    }
+    parts.push(accessesOfRun(kind, descriptors));
   };
   for (const [parameter, { form, ranges }] of (root.signature?.parameters ?? []).entries()) {
     for (const { kind, offset, count } of ranges) {
@@ -168,5 +175,5 @@ export function reachableAccesses(execution: Execution, root: RootState, wholeHe
     for (const kind of ['cbv', 'srv', 'uav'] as const)
       add(kind, heap.run(kind, 0, Infinity, execution.device.releases));
   }
-  return accesses;
+  return parts.flat();
 }

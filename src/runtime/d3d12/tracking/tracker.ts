@@ -1,4 +1,4 @@
-import type { AccessMode } from '../../../ops/access.js';
+import type { Access, AccessMode } from '../../../ops/access.js';
 import { coversWholeSubresources, wholeResource } from '../../../ops/geometry.js';
 import type { UnknownOp } from '../../../ops/op.js';
 import type { Region, Resource } from '../../../ops/resource.js';
@@ -17,13 +17,14 @@ import { UavHazards } from './uav-hazards.js';
 
 export const UNMAPPED_TILES = 'partly mapped reserved resource';
 
-export function unknownContents(reason: string, regions: readonly Region[], driverChosen = false): UnknownOp {
-  const usage = driverChosen ? 'query' : 'copy';
+export function unknownContents(reason: string, written: readonly Region[], read: readonly Region[] = []): UnknownOp {
+  const accesses = (regions: readonly Region[], mode: AccessMode): Access[] =>
+    regions.map((region) => ({ region, mode, usage: 'copy' }));
   return {
     kind: 'unknown',
     reason,
-    driverChosen,
-    accesses: regions.map((region) => ({ region, mode: 'write', usage })),
+    driverChosen: false,
+    accesses: [...accesses(read, 'read'), ...accesses(written, 'write')],
   };
 }
 
