@@ -1,8 +1,9 @@
 import type { ModuleBuilder } from './module.js';
 import { asI32, type Operand } from './operands.js';
 import { i32 } from './scalar.js';
-import { TYPE_CODES, flatten, unsignedLeb } from './value.js';
+import { TYPE_CODES, flatten, inlineVector, unsignedLeb } from './value.js';
 import type { Code, I32, ResultType, Value, ValueType } from './value.js';
+import { v128 } from './vector.js';
 
 /** A variable. It starts as zero at function entry, and is not reset on each pass of a loop. */
 export interface Local<T extends ValueType = ValueType> extends Value<T> {
@@ -17,11 +18,15 @@ export interface Label {
 export type Locals<P extends readonly ValueType[]> = { readonly [K in keyof P]: Local<P[K]> };
 
 const END = 0x0b;
+/** All zeros and all ones take one instruction to make. */
+const IS_CHEAP = /^(0+|f+)$/;
 
 /** Appends statements to one function. */
 export class FunctionBuilder {
   private readonly types: ValueType[] = [];
   private readonly body: number[] = [];
+  private readonly entry: number[] = [];
+  private readonly vectors = new Map<string, Code>();
   private depth = 0;
   readonly parameters: readonly Local[];
 
@@ -121,7 +126,7 @@ export class FunctionBuilder {
   encode(): number[] {
     const locals = this.types.slice(this.parameters.length);
     const header = flatten([unsignedLeb(locals.length), locals.map((type) => [1, TYPE_CODES[type]])]);
-    return header.concat(this.body, END);
+    return header.concat(this.entry, this.body, END);
   }
 
   private distanceTo(label: Label): Code {
@@ -136,6 +141,25 @@ export class FunctionBuilder {
   }
 
   private append(code: Code): void {
-    flatten(code, this.body);
+    flatten(code, this.body, this.vectorConstant);
   }
+
+  /**
+   * V8 builds a vector constant anew at each use, on the ports that arithmetic needs. One that was loaded on entry it
+   * keeps in a register or reloads from the stack.
+   */
+  private readonly vectorConstant = (hex: string): Code => {
+    let code = this.vectors.get(hex);
+    if (code === undefined) {
+      const address = IS_CHEAP.test(hex) ? null : this.module.constants.vectorAddress(hex);
+      code = inlineVector(hex);
+      if (address !== null) {
+        const local = this.local('v128');
+        flatten([v128.load(0, address).code, 0x21, unsignedLeb(local.index)], this.entry);
+        code = local.code;
+      }
+      this.vectors.set(hex, code);
+    }
+    return code;
+  };
 }

@@ -1,8 +1,8 @@
 export type ValueType = 'i32' | 'i64' | 'f32' | 'f64' | 'v128';
 export type ResultType = ValueType | 'void';
 
-/** Bytes, nested so that building an expression copies nothing. */
-export type Code = number | readonly Code[];
+/** Bytes, nested so that building an expression copies nothing. A string is a vector constant, in hexadecimal. */
+export type Code = number | string | readonly Code[];
 
 /**
  * An expression. It is evaluated at each place where it is used, and reads locals and memory there: bind it with
@@ -45,8 +45,13 @@ export function signedLeb64(value: bigint): Code {
   return value >= -0x40n && value < 0x40n ? low : [low | 0x80, signedLeb64(value >> 7n)];
 }
 
-export function flatten(code: Code, bytes: number[] = []): number[] {
+export function inlineVector(hex: string): Code {
+  return [0xfd, 0x0c, ...Buffer.from(hex, 'hex')];
+}
+
+export function flatten(code: Code, bytes: number[] = [], vector: (hex: string) => Code = inlineVector): number[] {
   if (typeof code === 'number') bytes.push(code);
-  else for (const part of code) flatten(part, bytes);
+  else if (typeof code === 'string') flatten(vector(code), bytes);
+  else for (const part of code) flatten(part, bytes, vector);
   return bytes;
 }

@@ -6,7 +6,6 @@ import { prepareShader } from '../../../src/gpu/shader/emit.js';
 import type { Lanes } from '../../../src/gpu/shader/host.js';
 import { UnsupportedError } from '../../../src/gpu/unsupported.js';
 import { ModuleBuilder, i32x4 } from '../../../src/gpu/wasm/index.js';
-import { Constants } from '../../../src/gpu/wasm/constants.js';
 import { OPCODES } from '../../../src/shader/dxbc/opcodes.js';
 import { SHAPES } from '../../../src/shader/shapes.js';
 import { disassemble, type Shader } from '../../../src/shader/shader.js';
@@ -48,7 +47,7 @@ function compile(shader: Shader, tracking: boolean) {
     kind === 'sampler' ? sampler : SHAPES[shape ?? 'raw'].buffer ? buffer : texture,
   ]);
   const { variant } = bindStage(bench.emulator.gpu, { shader, descriptors }, { tracking });
-  const module = new ModuleBuilder(new Constants({ u8: new Uint8Array(2 ** 17), allocate: () => 0 }));
+  const module = new ModuleBuilder(bench.emulator.gpu.constants);
   const lanes = (): Lanes => ({ value: i32x4.const(1), mark: tracking ? i32x4.const(1) : null });
   module.function(['i32'], 'void', (fn, block) => {
     prepareShader(fn, variant, { block, scratch: block })({
@@ -58,7 +57,7 @@ function compile(shader: Shader, tracking: boolean) {
       emit: () => {},
     });
   });
-  return module.encode();
+  return module.encode('mutant');
 }
 
 test('mutated bytecode is refused with a reason, or compiles to valid code', (t) => {
