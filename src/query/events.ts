@@ -45,9 +45,14 @@ function rangeOf(database: Database, frame: number | undefined): Range {
 }
 
 /** Reads the events of a range that pass the filters by kind and marker. */
-function eventReader(database: Database, { kind, marker }: EventFilter): (range: Range) => Generator<FoundEvent> {
+function eventReader(
+  database: Database,
+  { kind, marker }: EventFilter,
+  touching: boolean,
+): (range: Range) => Generator<FoundEvent> {
   const conditions = ['e.id BETWEEN ? AND ?'];
-  if (kind !== undefined) conditions.push(isIn('e.kind', [kindId(database, kind)]));
+  if (touching) conditions.push('e.target IS NOT NULL');
+  if (kind !== undefined) conditions.push(`e.kind = ${kindId(kind)}`);
   if (marker !== undefined) conditions.push(isIn('e.marker', markerIds(database, marker)));
   const statement = database.prepare<[number, number], EventRow>(`
     SELECT e.id, e.call, e.frame, m.name, k.name, coalesce(_markers.names, '[]'), e.target, _names.name
@@ -72,7 +77,7 @@ function* runsByBlock(database: Database, { resource, state, kind }: EventFilter
   const conditions = [`a.block BETWEEN ${range[0] >> BLOCK_BITS} AND ${range[1] >> BLOCK_BITS}`];
   if (resource !== undefined) conditions.push(isIn('a.resource', resourceIds(database, resource)));
   if (state !== undefined) conditions.push('a.state IS NOT NULL', isIn('a.state', stateIds(database, state)));
-  if (kind !== undefined) conditions.push(isIn('a.kind', [kindId(database, kind)]));
+  if (kind !== undefined) conditions.push(`a.kind = ${kindId(kind)}`);
   const statement = database.prepare<[], Run>(`
     SELECT a.block, a.first_event AS first, a.last_event AS last, k.name AS kind, u.usage
     FROM _runs a INDEXED BY _runs_by_${resource === undefined ? 'state' : 'resource'}
@@ -101,17 +106,25 @@ function covered(runs: readonly Run[], [from, to]: Range): Range[] {
   return ranges;
 }
 
+function usagesOf({ event, kind }: FoundEvent, runs: readonly Run[]): string[] {
+  const usages: string[] = [];
+  for (const run of runs) {
+    if (run.kind === kind && run.first <= event && event <= run.last && !usages.includes(run.usage))
+      usages.push(run.usage);
+  }
+  return usages.sort();
+}
+
 export function* findEvents(database: Database, filter: EventFilter): Generator<FoundEvent> {
-  const read = eventReader(database, filter);
+  const touching = filter.resource !== undefined || filter.state !== undefined;
+  const read = eventReader(database, filter, touching);
   const wanted = rangeOf(database, filter.frame);
-  if (filter.resource === undefined && filter.state === undefined) return yield* read(wanted);
+  if (!touching) return yield* read(wanted);
   for (const runs of runsByBlock(database, filter, wanted)) {
     for (const range of covered(runs, wanted)) {
       for (const found of read(range)) {
-        const own = runs.filter(
-          ({ kind, first, last }) => kind === found.kind && first <= found.event && found.event <= last,
-        );
-        if (own.length > 0) yield { ...found, usages: [...new Set(own.map(({ usage }) => usage))].sort() };
+        const usages = usagesOf(found, runs);
+        if (usages.length > 0) yield Object.assign(found, { usages });
       }
     }
   }

@@ -3,6 +3,7 @@ import type { Database } from 'better-sqlite3';
 import { InputError } from '../io/errors.js';
 import { matchResources, type NamedResource } from '../io/resource-name.js';
 import { didYouMean } from '../io/suggest.js';
+import { EVENT_KINDS, type EventKind } from '../runtime/event.js';
 
 export function resourceIds(database: Database, resource: string): number[] {
   const select = 'SELECT resource AS id, name FROM resources';
@@ -29,10 +30,9 @@ export function stateIds(database: Database, state: string): number[] {
   return each.reduce((common, ids) => common.filter((id) => ids.includes(id)));
 }
 
-export function kindId(database: Database, kind: string): number {
-  const kinds = database.prepare<[], string>('SELECT name FROM _kinds ORDER BY id').pluck().all();
-  if (kinds.includes(kind)) return kinds.indexOf(kind);
-  throw new InputError(`"${kind}" is no kind of event.${didYouMean(kind, kinds)}`);
+export function kindId(kind: EventKind): number {
+  if (EVENT_KINDS.includes(kind)) return EVENT_KINDS.indexOf(kind);
+  throw new InputError(`"${kind}" is no kind of event.${didYouMean(kind, EVENT_KINDS)}`);
 }
 
 /** The marker paths that contain a text, in any letter case. */

@@ -1,4 +1,5 @@
 // Tables start with an underscore and may change. The views are promised, and docs/sql.md describes them.
+import { EVENT_KINDS } from '../runtime/event.js';
 
 /** A run of accesses never leaves its block of events, so the runs that hold an event are found by that block. */
 export const BLOCK_BITS = 7;
@@ -37,6 +38,8 @@ export const MAX_SCALE = 32;
 
 /** Made after the rows are in, as one sort is faster than many inserts. */
 export const INDEXES = `
+CREATE INDEX _names_by_name ON _names (name);
+CREATE INDEX _clears ON _events (kind) WHERE kind = ${EVENT_KINDS.indexOf('clear')};
 CREATE INDEX _runs_by_block ON _runs (block);
 CREATE INDEX _runs_by_resource ON _runs (resource, block);
 CREATE INDEX _runs_by_state ON _runs (state, block) WHERE state IS NOT NULL;
@@ -81,7 +84,9 @@ CREATE VIEW accesses AS
   SELECT e.id AS event, a.resource, _names.name AS resource_name, u.mode, u.usage, s.name AS state,
     a.plane, a.mip, a.mip_count, a.slice, a.slice_count, a.partial
   FROM _runs a
-  JOIN _events e ON e.id BETWEEN a.first_event AND a.last_event AND e.kind = a.kind AND a.block = e.id >> ${BLOCK_BITS}
+  -- Unless it is told that a run is short, the planner scans all events.
+  JOIN _events e ON likelihood(e.id >= a.first_event, 0.001) AND likelihood(e.id <= a.last_event, 0.001)
+    AND e.kind = a.kind AND a.block = e.id >> ${BLOCK_BITS}
   JOIN _uses u ON u.id = a.use
   LEFT JOIN _states s ON s.id = a.state
   LEFT JOIN _names ON _names.object = a.resource;

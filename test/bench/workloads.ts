@@ -1,14 +1,14 @@
 // The programs that the benchmarks run, and their captures.
 import { spawnSync } from 'node:child_process';
 import { existsSync } from 'node:fs';
-import { join } from 'node:path';
+import { join, resolve } from 'node:path';
 import { findWine, ON_WINDOWS } from '../../src/capture/toolchain.js';
 import { buildSample } from '../samples/samples.js';
 import { scratchFolder } from '../support/cli.js';
 import { timeClearcut, timed } from './measure.js';
 
 const FULL_HD = ['--width', 1920, '--height', 1080];
-const folder = scratchFolder();
+const folder = resolve(process.env.CLEARCUT_BENCH_TRACES ?? scratchFolder());
 
 /** A scene of test/samples/scenes.cpp. More arguments replace the default size. */
 export const scene = (name, frames, ...more) => ({
@@ -24,7 +24,7 @@ export async function native({ sample, args }) {
   return () => timed(() => spawnSync(file, rest, { encoding: 'utf8' }));
 }
 
-/** The path of the program's trace, captured once in a run. */
+/** The path of the program's trace, captured unless it is there already. */
 export async function captured({ sample, args }) {
   const trace = join(folder, `${[sample, ...args].join('_')}.cctrace`);
   if (!existsSync(trace)) timeClearcut(['capture', '-o', trace, '--', await buildSample(sample), ...args]);
