@@ -4,11 +4,12 @@ import { availableParallelism, cpus, totalmem, type } from 'node:os';
 import { findWine, ON_WINDOWS } from '../../src/capture/toolchain.js';
 import { messageOf } from '../../src/io/errors.js';
 import { missingForWine, withWine } from '../support/wine.js';
+import { captureBenchmarks } from './capture.js';
 import { REPEATS, type Benchmark } from './measure.js';
 import { queryBenchmarks } from './query.js';
 import { replayBenchmarks } from './replay.js';
 
-const BENCHMARKS: Benchmark[] = [...replayBenchmarks, ...queryBenchmarks];
+const BENCHMARKS: Benchmark[] = [...replayBenchmarks, ...captureBenchmarks, ...queryBenchmarks];
 const SERVER_IDLE_SECONDS = 300;
 
 function refuse(message) {

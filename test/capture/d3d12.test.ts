@@ -92,7 +92,6 @@ wineTest('lists recorded on four threads each keep their calls in order', async 
 wineTest('--frames ends the program, and --snapshots stores each image', async (t) => {
   const { all, argsOf, truncated } = await captured(t, 'presentForEver', ['--frames', '3', '--snapshots']);
   t.like(argsOf('CreateSwapChainForHwnd'), {
-    pDesc: { Width: 0 },
     ActualDesc: { BufferDesc: { Width: 48, Height: 32 } },
   });
   t.deepEqual(

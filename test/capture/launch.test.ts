@@ -48,6 +48,14 @@ wineTest('a crash leaves a truncated trace with the last call in it', async (t) 
   t.deepEqual(calls.at(-1).args, { StencilRef: 42 });
 });
 
+wineTest("a crash handler that exits with the fault's code is a crash too", async (t) => {
+  const trace = newTrace();
+  captureProgram(trace, await buildProbe('d3d12_probe'), ['crashHandled']);
+  const { argsOf, truncated } = readCalls(trace);
+  t.true(truncated);
+  t.deepEqual(argsOf('OMSetStencilRef'), { StencilRef: 42 });
+});
+
 /** Sends a signal to a capture whose program has submitted and then hangs, over an older file. */
 async function interrupt(signal, { wholeGroup = false } = {}) {
   const trace = newTrace();

@@ -8,19 +8,23 @@
 namespace {
 
 void (*realExitProcess)(UINT);
+bool crashed = false;
+
+bool isFault(DWORD code) { return code >> 28 == 0xc; }
 
 // A program may read its last results and exit without another call. At detach it is too late to ask the runtime.
 void exitProcess(UINT code) {
-  witnessMappings();
-  spool::flush();
+  // A crash handler exits with the exception's code, and may run on a thread that holds our locks.
+  crashed = isFault(code);
+  if (!crashed) witnessMappings();
+  spool::flushIfFree();
   realExitProcess(code);
 }
 
 // Saves the calls since the last submit, the one that crashes among them. The program may yet handle the fault.
 LONG CALLBACK onException(EXCEPTION_POINTERS* exception) {
-  constexpr DWORD kSeverityError = 0xc;
   DWORD code = exception->ExceptionRecord->ExceptionCode;
-  if (code >> 28 == kSeverityError && code != EXCEPTION_STACK_OVERFLOW) spool::flushIfFree();
+  if (isFault(code) && code != EXCEPTION_STACK_OVERFLOW) spool::flushIfFree();
   return EXCEPTION_CONTINUE_SEARCH;
 }
 
@@ -41,6 +45,6 @@ void startCapture() {
 extern "C" BOOL WINAPI DllMain(HINSTANCE, DWORD reason, void*) {
   if (reason == DLL_PROCESS_ATTACH) startCapture();
   if (reason == DLL_THREAD_DETACH) Thread::forgetCurrent();
-  if (reason == DLL_PROCESS_DETACH) spool::finish(false);
+  if (reason == DLL_PROCESS_DETACH && !crashed) spool::finish(false);
   return TRUE;
 }

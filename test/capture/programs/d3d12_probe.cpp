@@ -174,6 +174,13 @@ void crash() {
   *static_cast<volatile int*>(nullptr) = 0;
 }
 
+void crashHandled() {
+  SetUnhandledExceptionFilter(
+      [](EXCEPTION_POINTERS* fault) -> LONG { ExitProcess(fault->ExceptionRecord->ExceptionCode); });
+  List()->OMSetStencilRef(42);
+  *static_cast<volatile int*>(nullptr) = 0;
+}
+
 void hang() {
   List list;
   list.submit();
@@ -199,7 +206,7 @@ void presentForEver() {
   ComPtr<IDXGISwapChain3> swapChain;
   ComPtr<ID3D12DescriptorHeap> heap;
   OK(CreateDXGIFactory1(IID_PPV_ARGS(&factory)));
-  DXGI_SWAP_CHAIN_DESC1 desc{0, 0, DXGI_FORMAT_R8G8B8A8_UNORM, FALSE, {1, 0}, DXGI_USAGE_RENDER_TARGET_OUTPUT, 2};
+  DXGI_SWAP_CHAIN_DESC1 desc{48, 32, DXGI_FORMAT_R8G8B8A8_UNORM, FALSE, {1, 0}, DXGI_USAGE_RENDER_TARGET_OUTPUT, 2};
   desc.SwapEffect = DXGI_SWAP_EFFECT_FLIP_DISCARD;
   OK(factory->CreateSwapChainForHwnd(queue.Get(), openWindow(48, 32), &desc, nullptr, nullptr, &created));
   OK(created.As(&swapChain));
@@ -237,6 +244,7 @@ int main(int, char** arguments) {
                                 {"identity", identity},
                                 {"threads", threads},
                                 {"crash", crash},
+                                {"crashHandled", crashHandled},
                                 {"hang", hang},
                                 {"flood", flood},
                                 {"presentForEver", presentForEver}});
