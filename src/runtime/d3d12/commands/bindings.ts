@@ -10,7 +10,7 @@ import { viewport } from '../../pipeline/states.js';
 import type { View } from '../../pipeline/views.js';
 import * as where from '../lists/command.js';
 import { command, GRAPHICS, NO_ACTION, NOT_COPY, type Action, type Commands } from '../lists/command.js';
-import { DEFAULT_BLEND_FACTOR, INITIAL_STATE, withSlots, type ListState } from '../lists/list-state.js';
+import { DEFAULT_BLEND_FACTOR, INITIAL_STATE, NO_ROOT, withSlots, type ListState } from '../lists/list-state.js';
 import type { Recorder } from '../lists/recorder.js';
 import { MessageId } from '../message-ids.js';
 import { isUsable, type Entry } from '../objects/descriptor-heap.js';
@@ -70,6 +70,7 @@ export const BINDINGS: Commands = {
     const blendFactor = device.host.quirks === 'documented' ? ZERO_BLEND_FACTOR : DEFAULT_BLEND_FACTOR;
     return (execution) => {
       const { counters } = execution.state;
+      execution.graphics = execution.compute = NO_ROOT;
       Object.assign(execution.edit(), INITIAL_STATE, { pipeline, counters, blendFactor, blendFactorDisputed: true });
     };
   }),

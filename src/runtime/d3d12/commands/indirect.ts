@@ -65,7 +65,8 @@ function applyChange(
 
 /** What the commands change is null or zero afterwards. It is made so first, since each command sets it anew. */
 function resetBindings(execution: Execution, point: BindPoint, { changes, bytes }: CommandSignature): Bindings {
-  const { vertexBuffers, indexBuffer, [point]: root } = execution.state;
+  const { vertexBuffers, indexBuffer } = execution.state;
+  const root = execution[point];
   const zeros = Buffer.alloc(bytes);
   const reset = changes.reduce<Bindings>((all, change) => applyChange(all, change, zeros, null), {
     vertexBuffers,
@@ -76,8 +77,8 @@ function resetBindings(execution: Execution, point: BindPoint, { changes, bytes 
     Object.assign(execution.edit(), {
       vertexBuffers: reset.vertexBuffers,
       indexBuffer: reset.indexBuffer,
-      [point]: reset.root,
     });
+    execution[point] = reset.root;
   }
   return reset;
 }

@@ -2,13 +2,13 @@ import type { GpuAddress, GpuDescriptor } from '../../../generated/api.js';
 import type { BufferRange } from '../../../ops/resource.js';
 import { INVALID_CALL } from '../../pipeline/rules.js';
 import { constantBufferView } from '../../pipeline/views.js';
-import { command, GRAPHICS, NOT_COPY, type Action, type Command, type Commands } from '../lists/command.js';
+import { command, GRAPHICS, NOT_COPY, type SharedAction, type Command, type Commands } from '../lists/command.js';
 import type { BindPoint, RootArgument, RootState } from '../lists/list-state.js';
-import type { Recorder } from '../lists/recorder.js';
-import type { RootParameter } from '../objects/root-signature.js';
+import type { RootParameter, RootSignature } from '../objects/root-signature.js';
 import { refuse } from '../refusal.js';
 
 const MAX_CONSTANT_BUFFER_BYTES = 65536;
+const SLAB_BYTES = 16384;
 
 export type RootViewKind = 'cbv' | 'srv' | 'uav';
 
@@ -29,12 +29,23 @@ function withValue({ signature, values }: RootState, index: number, value: RootA
   return { signature, values: changed };
 }
 
+let slab = new ArrayBuffer(0);
+let slabUsed = 0;
+
+/** Zeroed. Carving them from a slab is several times quicker than giving each a buffer of its own. */
+function newWords(count: number): Uint32Array {
+  if (slabUsed + 4 * count > slab.byteLength) [slab, slabUsed] = [new ArrayBuffer(SLAB_BYTES), 0];
+  slabUsed += 4 * count;
+  return new Uint32Array(slab, slabUsed - 4 * count, count);
+}
+
 export function withConstants(root: RootState, index: number, first: number, values: readonly number[]): RootState {
   const size = parameterOf(root, index, 'constants').words;
   if (first + values.length > size) refuse(INVALID_CALL, `Root parameter ${index} has only ${size} constants.`);
   const old = root.values[index];
   const previous = old?.form === 'constants' ? old.descriptors[0] : null;
-  const words = previous?.kind === 'constants' ? previous.words.slice() : new Uint32Array(size);
+  const words = newWords(size);
+  if (values.length < size && previous?.kind === 'constants') words.set(previous.words);
   for (let i = 0; i < values.length; i++) words[first + i] = values[i];
   return withValue(root, index, { form: 'constants', descriptors: [{ kind: 'constants', words }] });
 }
@@ -56,26 +67,23 @@ function sameShape(a: RootParameter | undefined, b: RootParameter): boolean {
   return a?.form === b.form && a.words === b.words && (a.form !== 'view' || a.ranges[0].kind === b.ranges[0].kind);
 }
 
-function rootCommand<Args>(
-  point: BindPoint,
-  record: (recorder: Recorder, args: Args) => (root: RootState) => RootState,
-): Command<Args> {
-  return command('state', point === 'graphics' ? GRAPHICS : NOT_COPY, (recorder, args): Action => {
-    const change = record(recorder, args);
-    return (execution) => execution.setRoot(point, change(execution.state[point]));
-  });
+function rootCommand<Args>(point: BindPoint, record: Command<Args>['record']): Command<Args> {
+  return command('state', point === 'graphics' ? GRAPHICS : NOT_COPY, record);
 }
 
 /** Drivers keep the arguments of parameters that the new signature has too, and programs rely on it. */
+function withSignature(root: RootState, signature: RootSignature | null): RootState {
+  if (root.signature === signature) return root;
+  const values = signature?.parameters.map((parameter, i) =>
+    sameShape(root.signature?.parameters[i], parameter) ? root.values[i] : undefined,
+  );
+  return { signature, values: values ?? [] };
+}
+
 function setSignature(point: BindPoint): Command<{ pRootSignature: number }> {
   return rootCommand(point, ({ device }, { pRootSignature }) => {
     const signature = device.findOrNull(pRootSignature, 'root signature');
-    return (root) => {
-      if (root.signature === signature) return root;
-      const kept = (parameter: RootParameter, i: number): RootArgument | undefined =>
-        sameShape(root.signature?.parameters[i], parameter) ? root.values[i] : undefined;
-      return { signature, values: signature?.parameters.map(kept) ?? [] };
-    };
+    return (execution) => void (execution[point] = withSignature(execution[point], signature));
   });
 }
 
@@ -83,26 +91,35 @@ function setTable(point: BindPoint): Command<Indexed & { BaseDescriptor: GpuDesc
   return rootCommand(point, ({ device }, { RootParameterIndex: index, BaseDescriptor: base }) => {
     const table =
       base.heap === 0 ? undefined : { form: 'table' as const, heap: device.heapOf(base, 0), slot: base.slot };
-    return (root) => {
-      parameterOf(root, index, 'table');
-      return withValue(root, index, table);
+    return (execution) => {
+      parameterOf(execution[point], index, 'table');
+      execution[point] = withValue(execution[point], index, table);
     };
   });
 }
 
-function setConstants(
-  point: BindPoint,
-): Command<Indexed & { DestOffsetIn32BitValues: number; SrcData?: number; pSrcData?: readonly number[] | null }> {
-  return rootCommand(point, (_, args) => {
-    const values = args.SrcData === undefined ? (args.pSrcData ?? []) : [args.SrcData];
-    return (root) => withConstants(root, args.RootParameterIndex, args.DestOffsetIn32BitValues, values);
-  });
+interface ConstantArgs extends Indexed {
+  readonly DestOffsetIn32BitValues: number;
+  readonly SrcData?: number;
+  readonly pSrcData?: readonly number[] | null;
+}
+
+function setConstants(point: BindPoint): Command<ConstantArgs> {
+  // One action serves every call, so that recording allocates nothing.
+  const action: SharedAction<ConstantArgs> = (
+    execution,
+    { RootParameterIndex, DestOffsetIn32BitValues, SrcData, pSrcData },
+  ) => {
+    const values = SrcData === undefined ? (pSrcData ?? []) : [SrcData];
+    execution[point] = withConstants(execution[point], RootParameterIndex, DestOffsetIn32BitValues, values);
+  };
+  return rootCommand(point, () => action);
 }
 
 function setView(point: BindPoint, kind: RootViewKind): Command<Indexed & { BufferLocation: GpuAddress }> {
-  return rootCommand(point, ({ device }, { RootParameterIndex, BufferLocation }) => {
+  return rootCommand(point, ({ device }, { RootParameterIndex: index, BufferLocation }) => {
     const range = device.rangeAt(BufferLocation);
-    return (root) => withView(root, RootParameterIndex, kind, range);
+    return (execution) => void (execution[point] = withView(execution[point], index, kind, range));
   });
 }
 

@@ -46,7 +46,7 @@ export function prepareRays(execution: Execution): UnknownOp {
   const buffers = writableAccesses(execution, ({ resource, status }) => {
     return resource.dimension === 'buffer' && ((status.uniform?.state ?? 0) & ~State.UNORDERED_ACCESS) === 0;
   });
-  return unknownWork(RAY_TRACING, [...reachableAccesses(execution, execution.state.compute, true), ...buffers]);
+  return unknownWork(RAY_TRACING, [...reachableAccesses(execution, execution.compute, true), ...buffers]);
 }
 
 export function prepareMesh(execution: Execution): UnknownOp {

@@ -13,11 +13,14 @@ export const ANY_QUEUE = DIRECT | COMPUTE | COPY;
 /** What a recorded call does each time that its list is executed. */
 export type Action = (execution: Execution) => void;
 
+/** An action that reads the call's arguments itself, so that one can serve every call. */
+export type SharedAction<Args> = (execution: Execution, args: Args) => void;
+
 export interface Command<Args> {
   readonly kind: EventKind;
   readonly allowed: number;
   /** Does what D3D12 does when the call is recorded: checks arguments, and reads objects and CPU descriptors. */
-  readonly record: (recorder: Recorder, args: Args) => Action;
+  readonly record: (recorder: Recorder, args: Args) => SharedAction<Args>;
 }
 
 export type Commands = { readonly [M in Method]?: Command<ArgsOf<M>> };

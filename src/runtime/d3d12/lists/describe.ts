@@ -23,9 +23,9 @@ function describeDescriptor(descriptor: Descriptor): Json {
 }
 
 /** Registers appear at a draw or dispatch, since tables are read only then. */
-function describeProgram(program: Program, stages: readonly Stage[] | null): JsonObject {
+function describeProgram(program: Program, stages: readonly (Stage | null)[] | null): JsonObject {
   const groups: Record<string, Record<string, Json>> = {};
-  const stage = stages?.find(({ shader }) => shader === program.shader);
+  const stage = stages?.find((each) => each?.shader === program.shader);
   stage?.descriptors.forEach((descriptors, i) => {
     const { kind, register, space } = stage.shader.bindings[i];
     const group = (groups[GROUPS[kind]] ??= {});
@@ -61,7 +61,9 @@ function describeFixed({ pipeline, targets }: ListState): JsonObject {
 export class BoundList implements BoundState {
   constructor(
     readonly state: Readonly<ListState>,
-    readonly stages: readonly Stage[] | null,
+    readonly graphics: RootState,
+    readonly compute: RootState,
+    readonly stages: readonly (Stage | null)[] | null,
   ) {}
 
   describe(): JsonObject {
@@ -75,8 +77,8 @@ export class BoundList implements BoundState {
       ),
       ...describeFixed(state),
       descriptorHeaps: state.heaps.map(({ id }) => ({ id })),
-      graphicsRoot: describeRoot(state.graphics),
-      computeRoot: describeRoot(state.compute),
+      graphicsRoot: describeRoot(this.graphics),
+      computeRoot: describeRoot(this.compute),
       topology: shared.topologyName(state.topology),
       vertexBuffers: bySlot(state.vertexBuffers, (buffer) => ({
         ...shared.describeRange(buffer),

@@ -9,7 +9,7 @@ import type { Queue } from '../scheduler.js';
 import type { Tracker } from '../tracking/tracker.js';
 import type { Action } from './command.js';
 import { BoundList } from './describe.js';
-import { INITIAL_STATE, type BindPoint, type ListState, type RootState } from './list-state.js';
+import { INITIAL_STATE, NO_ROOT, type ListState } from './list-state.js';
 import type { Recording } from './recorder.js';
 
 /** What the lists of one ExecuteCommandLists call share. */
@@ -40,9 +40,12 @@ export class Execution {
   readonly journal: Journal;
   readonly tracker: Tracker;
   state: Readonly<ListState>;
+  /** Apart from the rest, as they change between most draws. */
+  graphics = NO_ROOT;
+  compute = NO_ROOT;
   frame: DrawFrame | null = null;
   /** The stages that the running command has resolved. */
-  stages: readonly Stage[] | null = null;
+  stages: readonly (Stage | null)[] | null = null;
   /** The ending accesses of the open render pass. */
   endPass: Action | null = null;
   /** Descriptor arrays whose resources the tracker has been told of. */
@@ -60,21 +63,16 @@ export class Execution {
   }
 
   bound(): BoundState {
-    const { state, stages, described } = this;
-    if (described?.state === state && described.stages === stages) return described;
-    return (this.described = new BoundList(state, stages));
+    const { state, graphics, compute, stages, described: last } = this;
+    if (last?.state === state && last.graphics === graphics && last.compute === compute && last.stages === stages)
+      return last;
+    return (this.described = new BoundList(state, graphics, compute, stages));
   }
 
   /** A fresh state for the running command to change. */
   edit(): ListState {
     this.frame = null;
     return (this.state = { ...this.state });
-  }
-
-  setRoot(point: BindPoint, root: RootState): void {
-    const state = { ...this.state };
-    state[point] = root;
-    this.state = state;
   }
 
   /** Emits an op that predication covers. */

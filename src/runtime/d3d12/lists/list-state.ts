@@ -22,13 +22,11 @@ export interface Predicate extends BufferRange {
   readonly skipsOnZero: boolean;
 }
 
-/** All that is bound on a list. Each change makes a new one, so that events can keep theirs. */
+/** All that is bound on a list, other than root arguments. Each change makes a new one, so that events can keep theirs. */
 export interface ListState {
   pipeline: Pipeline | null;
   /** The id of a ray tracing state object, which takes the place of the pipeline. */
   stateObject: number;
-  graphics: RootState;
-  compute: RootState;
   heaps: readonly DescriptorHeap[];
   topology: number;
   vertexBuffers: DrawState['vertexBuffers'];
@@ -52,15 +50,13 @@ export interface ListState {
   inRenderPass: boolean;
 }
 
-const NO_ROOT: RootState = { signature: null, values: [] };
+export const NO_ROOT: RootState = { signature: null, values: [] };
 
 export const DEFAULT_BLEND_FACTOR: readonly number[] = [1, 1, 1, 1];
 
 export const INITIAL_STATE: Readonly<ListState> = {
   pipeline: null,
   stateObject: 0,
-  graphics: NO_ROOT,
-  compute: NO_ROOT,
   heaps: [],
   topology: 0,
   vertexBuffers: [],

@@ -7,7 +7,7 @@ import { E_FAIL } from '../hresult.js';
 import { MessageId } from '../message-ids.js';
 import { Refusal } from '../refusal.js';
 import { DEPTH_CLEAR_IN_BUNDLE, RENDER_PASS_MISUSE, WRONG_LIST_TYPE } from '../rules.js';
-import { COMPUTE, IN_PASS, NO_ACTION, type Action, type Command } from './command.js';
+import { COMPUTE, IN_PASS, NO_ACTION, type SharedAction, type Command } from './command.js';
 import type { Recorded, Recorder } from './recorder.js';
 
 const LIST_TYPES = ['a direct list', 'a bundle', 'a compute list', 'a copy list'];
@@ -54,7 +54,7 @@ function allowsInPass(recorder: Recorder, call: Call, { kind, allowed }: Command
   return false;
 }
 
-function actionOf(recorder: Recorder, call: Call, command: Command<unknown>): Action {
+function actionOf(recorder: Recorder, call: Call, command: Command<unknown>): SharedAction<unknown> {
   if (!allowsType(recorder, call, command.allowed) || !allowsInPass(recorder, call, command)) return NO_ACTION;
   try {
     return command.record(recorder, call.args);

@@ -10,7 +10,7 @@ import { isUsable, type Entry, type EntryKind } from '../objects/descriptor-heap
 import type { Pipeline } from '../objects/pipelines.js';
 import { refuse } from '../refusal.js';
 import { INVALID_DESCRIPTOR } from '../rules.js';
-import type { Action } from './command.js';
+import type { SharedAction } from './command.js';
 
 /** What a CPU descriptor held when a call read it. */
 export interface DescriptorRead {
@@ -22,7 +22,7 @@ export interface DescriptorRead {
 export interface Recorded {
   readonly call: Call;
   readonly kind: EventKind;
-  readonly action: Action;
+  readonly action: SharedAction<unknown>;
   /** Kept so that a what-if which changes the call sees the same views. */
   readonly reads: readonly DescriptorRead[] | null;
   readonly bundle: Recording | null;

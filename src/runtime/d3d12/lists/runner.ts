@@ -75,7 +75,7 @@ class Runner {
     else if (bundle) this.inBundle(bundle, () => bundle.commands.forEach((each) => this.perform(each)));
   }
 
-  private perform({ kind, action }: Recorded): void {
+  private perform({ call, kind, action }: Recorded): void {
     const { journal, tracker } = this.execution;
     if (this.submission.passSuspended && action !== NO_ACTION && WORK_KINDS.has(kind)) {
       journal.report(RENDER_PASS_MISUSE, {
@@ -84,7 +84,7 @@ class Runner {
       });
     }
     try {
-      action(this.execution);
+      action(this.execution, call.args);
     } catch (thrown) {
       reportRefusal(journal, thrown);
     }

@@ -68,18 +68,32 @@ function bareStage(program: Program | undefined): Stage | null {
   return program ? { shader: program.shader, descriptors: [] } : null;
 }
 
-function frameOf(list: ListState, indexed: boolean, first: 'vertex' | 'mesh'): DrawFrame {
-  const [{ bySlot, fixed, cut, testsDepthBounds, unsupported }, program] = firstProgram(list, first);
-  const topology = first === 'vertex' ? topologyObstacle(list.topology) : null;
+/** Spelt out, since spreading so many fields costs more than the rest of a draw. */
+function drawState(
+  list: ListState,
+  vertex: Stage,
+  geometry: Stage | null,
+  pixel: Stage | null,
+  frame?: DrawFrame,
+): DrawState {
+  const { fixed, cut, testsDepthBounds } = list.pipeline!;
   const indices = list.indexBuffer;
-  const state: DrawState = {
-    vertex: bareStage(program)!,
-    geometry: bareStage(bySlot.geometry),
-    pixel: bareStage(bySlot.pixel),
+  return {
+    vertex,
+    geometry,
+    pixel,
     topology: list.topology,
     inputLayout: fixed.inputLayout,
     vertexBuffers: list.vertexBuffers,
-    indexBuffer: indices && { ...indices, cut },
+    indexBuffer:
+      frame?.state.indexBuffer ??
+      (indices && {
+        resource: indices.resource,
+        offset: indices.offset,
+        size: indices.size,
+        indexBytes: indices.indexBytes,
+        cut,
+      }),
     streamOutput: fixed.streamOutput,
     streamOutputTargets: list.streamOutputTargets,
     rasterizer: fixed.rasterizer,
@@ -91,11 +105,17 @@ function frameOf(list: ListState, indexed: boolean, first: 'vertex' | 'mesh'): D
     blend: fixed.blend,
     blendFactor: list.blendFactor,
     sampleMask: fixed.sampleMask,
-    targets: textureTargets(list),
+    targets: frame?.state.targets ?? textureTargets(list),
     depthTarget: list.depthTarget,
     samples: fixed.samples,
     counters: list.counters,
   };
+}
+
+function frameOf(list: ListState, indexed: boolean, first: 'vertex' | 'mesh'): DrawFrame {
+  const [{ bySlot, unsupported }, program] = firstProgram(list, first);
+  const topology = first === 'vertex' ? topologyObstacle(list.topology) : null;
+  const state = drawState(list, bareStage(program)!, bareStage(bySlot.geometry), bareStage(bySlot.pixel));
   const accesses = drawAccesses(state, indexed);
   let obstacle = unsupported ?? topology ?? stateObstacle(list);
   for (const view of list.targets) {
@@ -152,20 +172,23 @@ export function prepareDraw(
   const frame = cached?.indexed === indexed ? cached : (execution.frame = frameOf(list, indexed, first));
   useFrame(execution, frame);
   if (frame.unsupported) {
-    return unknownWork(frame.unsupported, [...frame.accesses, ...shaderAccesses(execution, programs, list.graphics)]);
+    return unknownWork(frame.unsupported, [
+      ...frame.accesses,
+      ...shaderAccesses(execution, programs, execution.graphics),
+    ]);
   }
-  const vertex = resolveStage(execution, program, list.graphics);
-  const geometry = bySlot.geometry ? resolveStage(execution, bySlot.geometry, list.graphics) : null;
-  const pixel = bySlot.pixel ? resolveStage(execution, bySlot.pixel, list.graphics) : null;
-  execution.stages = [vertex, geometry, pixel].filter((stage) => stage !== null);
+  const vertex = resolveStage(execution, program, execution.graphics);
+  const geometry = bySlot.geometry ? resolveStage(execution, bySlot.geometry, execution.graphics) : null;
+  const pixel = bySlot.pixel ? resolveStage(execution, bySlot.pixel, execution.graphics) : null;
+  execution.stages = [vertex, geometry, pixel];
   const { last } = frame;
   if (last?.vertex === vertex && last.geometry === geometry && last.pixel === pixel) return last;
-  return (frame.last = { ...frame.state, vertex, geometry, pixel });
+  return (frame.last = drawState(list, vertex, geometry, pixel, frame));
 }
 
 /** Tells the tracker of all that the dispatch uses. */
 export function prepareDispatch(execution: Execution): Stage | UnknownOp {
-  const { compute: root } = execution.state;
+  const { compute: root } = execution;
   const [{ unsupported }, program] = firstProgram(execution.state, 'compute');
   if (unsupported) return unknownWork(unsupported, shaderAccesses(execution, [program], root));
   const stage = resolveStage(execution, program, root);
