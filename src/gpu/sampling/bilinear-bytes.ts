@@ -1,7 +1,7 @@
 // The bilinear filter for texels of four 8-bit UNORM channels, in 16-bit integers.
 import { formatInfo } from '../../formats/table.js';
-import { f32x4, i16x8, i32x4, v128, type FunctionBuilder, type V128 } from '../wasm/index.js';
-import { FIXED_ONE } from './addressing.js';
+import { f32x4, i16x8, i32x4, v128, type FunctionBuilder, type Operand, type V128 } from '../wasm/index.js';
+import { FIXED_ONE, FRACTION_BITS } from './addressing.js';
 import type { Footprint } from './footprint.js';
 
 /** The sum of the weights. With its factor of three, one product turns a whole code into the exact code / 255. */
@@ -19,12 +19,12 @@ export function hasByteChannels(format: number): boolean {
 /** Gives the bytes at the given bit offsets, as floats that lack the factor BYTE_FILTER_SCALE. */
 export function filterBytes(fn: FunctionBuilder, { taps, fractions }: Footprint, offsets: readonly number[]): V128[] {
   const [right, below] = fractions.map((fraction) => fn.let(i16x8.mul(fraction, TOTAL_WEIGHT / FIXED_ONE)));
-  const belowRight = fn.let(i16x8.q15mulr_sat_s(right, i32x4.shl(fractions[1], 7)));
-  const belowLeft = fn.let(i32x4.sub(below, belowRight));
-  const weights = [
-    [i32x4.sub(i32x4.sub(TOTAL_WEIGHT, right), belowLeft), i32x4.sub(right, belowRight)],
-    [belowLeft, belowRight],
-  ].map(([left, other]) => fn.let(v128.or(left, i32x4.shl(other, 16))));
+  const belowRight = fn.let(i32x4.shr_u(i32x4.dot_i16x8_s(right, fractions[1]), FRACTION_BITS));
+  // A lane holds a row's two weights, the left texel's in its low half.
+  const shared = (total: Operand<'v128'>, second: V128): V128 =>
+    v128.or(i32x4.sub(total, second), i32x4.shl(second, 16));
+  const lower = fn.let(shared(below, belowRight));
+  const weights = [fn.let(i16x8.sub(shared(TOTAL_WEIGHT, right), lower)), lower];
 
   // Each lane of a pair has two channels of the left texel in its low half, and those of the right one above.
   const pairs = [0, 2].map((row) => {

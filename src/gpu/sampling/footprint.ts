@@ -1,7 +1,15 @@
 // Reads the texels that one level of a lookup touches.
 import { i32, i32x4, v128, type Local, type V128 } from '../wasm/index.js';
 import { loadElements, splitLanes } from '../wasm/lanes.js';
-import { applyMode, fixedPosition, FIXED_ONE, FRACTION_BITS, nearestTexel, type Axis } from './addressing.js';
+import {
+  applyMode,
+  fixedPosition,
+  FIXED_ONE,
+  FRACTION_BITS,
+  nearestInside,
+  nearestTexel,
+  type Axis,
+} from './addressing.js';
 import { acrossEdge, type Face } from './cube.js';
 import { loadMarks, type Marks } from './marks.js';
 import type { SamplerState } from './sampler.js';
@@ -36,7 +44,7 @@ export interface Footprint {
 function axesOf({ sampler, coordinates, offsets, face }: Lookup, level: Level): Axis[] {
   return coordinates.map((coordinate, i) => ({
     mode: face ? 'clamp' : sampler.traits.address[i],
-    size: [level.width, level.height, level.layers][i],
+    ...level.lengths[i],
     coordinate,
     offset: face ? null : offsets[i],
   }));
@@ -65,6 +73,11 @@ function tapAt(lookup: Lookup, level: Level, axes: readonly Axis[], indices: rea
     const borders = isOff.filter((_, i) => axes[i].mode === 'border');
     outside = borders.length > 0 ? fn.let(borders.reduce((a, b) => v128.or(a, b))) : null;
   }
+  return readTap(view, level, addresses, outside);
+}
+
+function readTap(view: View, level: Level, addresses: V128, outside: V128 | null): Tap {
+  const { fn } = view;
   const mark = view.traits.marked ? loadMarks(fn, marksOfElements(view, level, addresses), 1) : null;
   const words = loadElements(fn, view.elementBytes, addresses);
   return { words, outside, mark: mark && outside ? fn.let(v128.andnot(mark, outside)) : mark };
@@ -93,6 +106,11 @@ function interiorWords(lookup: Lookup, level: Level, first: readonly V128[]): V1
 
 export function pointFootprint(lookup: Lookup, level: Level): Footprint {
   const axes = axesOf(lookup, level);
+  const inside = axes.map((axis) => nearestInside(lookup.view.fn, axis));
+  if (inside.every((index) => index !== null)) {
+    const addresses = addressOf(lookup, level, inside, lookup.face?.index);
+    return { taps: [readTap(lookup.view, level, addresses, null)], fractions: [] };
+  }
   const indices = axes.map((axis) => nearestTexel(lookup.view.fn, axis));
   return { taps: [tapAt(lookup, level, axes, indices, false)], fractions: [] };
 }
@@ -102,7 +120,7 @@ export function linearFootprint(lookup: Lookup, level: Level, linear: V128 | nul
   const { fn, traits } = lookup.view;
   const axes = axesOf(lookup, level);
   const positions = axes.map((axis) => {
-    const position = fixedPosition(fn, axis);
+    const position = fixedPosition(axis);
     if (!linear) return fn.let(position);
     const nearest = nearestTexel(fn, axis);
     const texel = lookup.face ? applyMode(fn, axis, nearest) : nearest;
@@ -130,7 +148,7 @@ export function linearFootprint(lookup: Lookup, level: Level, linear: V128 | nul
     if (hasOutside) fn.set(taps[tap].outside as Local<'v128'>, outside ?? i32x4.const(0));
   };
   // An index is at most size - 2 exactly if neither it nor what is left to that has the sign bit.
-  const signs = axes.map(({ size }, i) => v128.or(first[i], i32x4.sub(i32x4.sub(size, 2), first[i])));
+  const signs = axes.map(({ lastButOne }, i) => v128.or(first[i], i32x4.sub(lastButOne, first[i])));
   fn.if(
     i32.eqz(i32x4.bitmask(signs.reduce((a, b) => v128.or(a, b)))),
     () => interiorWords(lookup, level, first).forEach((words, tap) => assign(tap, words, null)),

@@ -42,9 +42,8 @@ export function isotropicLod(view: View, gradients: Gradients): V128 {
 /** `isotropicLod` for the implicit gradients of a 2D lookup, whose four parts fit the lanes of one vector. */
 export function quadLod(view: View, [u, v]: readonly V128[]): V128 {
   const { fn } = view;
-  const size = fn.let(view.size);
   const changes = f32x4.sub(i32x4.shuffle(u, v, [1, 2, 5, 6]), i32x4.shuffle(u, v, [0, 0, 4, 4]));
-  const steps = fn.let(f32x4.mul(changes, i32x4.shuffle(size, size, [0, 0, 1, 1])));
+  const steps = fn.let(f32x4.mul(changes, view.quadSize));
   const parts = fn.let(f32x4.mul(steps, steps));
   const squares = fn.let(f32x4.add(parts, i32x4.shuffle(parts, parts, [2, 3, 0, 1])));
   const [alongX, alongY] = [0, 1].map((lane) => i32x4.shuffle(squares, squares, [lane, lane, lane, lane]));

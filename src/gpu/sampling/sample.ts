@@ -137,14 +137,14 @@ function filtered(lookup: Lookup, request: SampleRequest): Texels {
   const within = (at: Lookup, level: Level): Texels =>
     filter.apply(linearMin || linearMag ? linearFootprint(at, level, linearLanes) : pointFootprint(at, level));
 
-  let probe = (at: Lookup): Texels => within(at, view.uniformLevel());
+  let probe = (at: Lookup): Texels => within(at, view.firstLevel);
   if (lod && view.traits.mipped) {
     const fixed = fn.let(roundToInt(f32x4.mul(f32x4.pmin(view.lanes('lastMip'), lod), FIXED_ONE)));
     const isUniform = request.uniformLevel && (request.lod === 'level' || (request.lod === 'implicit' && !lookup.face));
     /** The level that holds `fixed + step`. */
     const levelAt = (step: number): Level =>
       isUniform
-        ? view.uniformLevel(i32.shr_u(i32.add(i32x4.extract_lane(fixed, 0), step), FRACTION_BITS))
+        ? view.level(i32.shr_u(i32.add(i32x4.extract_lane(fixed, 0), step), FRACTION_BITS))
         : view.levels(i32x4.shr_u(i32x4.add(fixed, step), FRACTION_BITS));
     probe = (at) => {
       if (!linearMip) return within(at, levelAt(FIXED_ONE / 2));
@@ -170,7 +170,7 @@ function gathered(lookup: Lookup, { component, reference }: SampleRequest): Texe
   const source = sourceOf(view, component);
   if (typeof source !== 'number') return { components: GATHER_ORDER.map(() => source), mark: null };
   const texels = new Filter(lookup, [source], reference, false).texelsOf(
-    linearFootprint(lookup, view.uniformLevel(), null),
+    linearFootprint(lookup, view.firstLevel, null),
   );
   return {
     components: GATHER_ORDER.map((tap) => texels[tap].components[0]),

@@ -38,7 +38,7 @@ export function marksOfElements(view: View, level: Level, addresses: V128): V128
 export function locate(view: View, address: readonly V128[], mip?: V128, sample?: V128): Cells {
   const { fn, layout } = view;
   const mipExists = mip && fn.let(i32x4.lt_u(mip, view.lanes('mips')));
-  const level = mip && mipExists ? view.levels(v128.and(mip, mipExists)) : view.uniformLevel();
+  const level = mip && mipExists ? view.levels(v128.and(mip, mipExists)) : view.firstLevel;
   const position = address.slice(0, layout.axes);
   if (layout.multisampled && sample) position.push(sample);
   const tests = position.map((at, i) => i32x4.lt_u(at, [level.width, level.height, level.layers][i]));

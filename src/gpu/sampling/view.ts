@@ -4,6 +4,7 @@ import { SHAPES, type ShapeLayout } from '../../shader/shapes.js';
 import type { ResourceShape } from '../../shader/interface.js';
 import { i32, i32x4, v128, type FunctionBuilder, type I32, type V128 } from '../wasm/index.js';
 import { loadElements, splitLanes } from '../wasm/lanes.js';
+import { lengthOf, type Length } from './addressing.js';
 
 export interface ViewTraits {
   /** As the shader declares it. */
@@ -44,9 +45,11 @@ export const LEVEL_FIELDS = [
 export type Level = Readonly<Record<(typeof LEVEL_FIELDS)[number], V128>> & {
   /** Where all lanes are known to have the same level. */
   readonly uniformRowBytes: I32 | null;
+  readonly lengths: readonly Length[];
 };
 
 const LEVEL_BYTES = 4 * LEVEL_FIELDS.length;
+const ZERO = i32x4.const(0);
 const INVERSE_OF_THREE = 0xaaaaaaab;
 
 /**
@@ -64,10 +67,13 @@ export function markAddresses(addresses: V128, bias: V128, elementBytes: number)
   return i32x4.add(shift < 0 ? i32x4.shr_u(addresses, -shift) : i32x4.shl(addresses, shift), bias);
 }
 
-/** A view, as the code being emitted sees it. */
+/** A view, as the code being emitted sees it. What it loads when it is made stays in variables. */
 export class View {
   readonly layout: ShapeLayout;
   readonly elementBytes: number;
+  readonly firstLevel: Level;
+  /** The floats of the first level's width, width, height and height. */
+  readonly quadSize: V128;
 
   constructor(
     readonly fn: FunctionBuilder,
@@ -76,6 +82,9 @@ export class View {
   ) {
     this.layout = SHAPES[traits.shape];
     this.elementBytes = formatInfo(traits.format).bytes;
+    this.firstLevel = this.levelAt(record);
+    const size = fn.let(v128.load(record, 4 * ViewField.width));
+    this.quadSize = fn.let(i32x4.shuffle(size, size, [0, 0, 1, 1]));
   }
 
   /** Whether the format stores this component. */
@@ -91,31 +100,38 @@ export class View {
     return v128.load32_splat(this.record, 4 * ViewField[field]);
   }
 
-  /** The floats width, height and depth of the first level, in the first three lanes. */
-  get size(): V128 {
-    return v128.load(this.record, 4 * ViewField.width);
+  /** One level for all lanes. It must exist. */
+  level(mip: I32): Level {
+    return this.levelAt(this.fn.let(i32.add(this.record, i32.mul(mip, LEVEL_BYTES))));
   }
 
-  /** The level of all lanes: the first, or the given one, which must exist. */
-  uniformLevel(mip?: I32): Level {
-    const at = mip ? this.fn.let(i32.add(this.record, i32.mul(mip, LEVEL_BYTES))) : this.record;
-    const offsets = LEVEL_FIELDS.map((_, i) => 4 * (VIEW_WORDS + i));
-    const fields = offsets.map((offset) => v128.load32_splat(at, offset));
-    return levelOf(fields, i32.load(at, offsets[LEVEL_FIELDS.indexOf('rowBytes')]));
-  }
-
-  /** Each lane's level, which must exist. */
+  /** Each lane's level. They must exist. */
   levels(mips: V128): Level {
-    if (!this.traits.mipped) return this.uniformLevel();
+    if (!this.traits.mipped) return this.firstLevel;
     const at = splitLanes(this.fn, i32x4.add(i32x4.splat(this.record), i32x4.shl(mips, Math.log2(LEVEL_BYTES))));
-    const first = loadElements(this.fn, 16, at, 4 * VIEW_WORDS);
-    const isPlain = this.layout.axes < 3 && !this.layout.array && !this.traits.marked;
-    const rest = isPlain ? first.map(() => i32x4.const(0)) : loadElements(this.fn, 16, at, 4 * VIEW_WORDS + 16);
-    return levelOf([...first, ...rest], null);
+    const halves = this.isPlain ? [0] : [0, 16];
+    return this.levelOf(
+      halves.flatMap((half) => loadElements(this.fn, 16, at, 4 * VIEW_WORDS + half)),
+      null,
+    );
   }
-}
 
-function levelOf([address, width, height, rowBytes, ...rest]: readonly V128[], uniformRowBytes: I32 | null): Level {
-  const [layers, layerBytes, sliceBytes, markBias] = rest;
-  return { address, width, height, rowBytes, layers, layerBytes, sliceBytes, markBias, uniformRowBytes };
+  /** It needs only the first four words of a level. */
+  private get isPlain(): boolean {
+    const { axes, array, multisampled } = this.layout;
+    return axes < 3 && !array && !multisampled && !this.traits.marked;
+  }
+
+  private levelAt(address: I32): Level {
+    const offsets = LEVEL_FIELDS.map((_, i) => 4 * (VIEW_WORDS + i));
+    const fields = offsets.slice(0, this.isPlain ? 4 : 8).map((at) => this.fn.let(v128.load32_splat(address, at)));
+    return this.levelOf(fields, i32.load(address, offsets[LEVEL_FIELDS.indexOf('rowBytes')]));
+  }
+
+  private levelOf([address, width, height, rowBytes, ...rest]: readonly V128[], uniformRowBytes: I32 | null): Level {
+    const [layers = ZERO, layerBytes = ZERO, sliceBytes = ZERO, markBias = ZERO] = rest;
+    const sizes = [width, height, layers].slice(0, this.layout.buffer ? 0 : this.layout.axes);
+    const lengths = sizes.map((size) => lengthOf(size, (value) => this.fn.let(value)));
+    return { address, width, height, rowBytes, layers, layerBytes, sliceBytes, markBias, uniformRowBytes, lengths };
+  }
 }

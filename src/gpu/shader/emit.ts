@@ -1,6 +1,6 @@
-import type { OutputSlot, Statement, StatementOf, Value } from '../../shader/ir/program.js';
+import type { OutputSlot, Statement, StatementOf } from '../../shader/ir/program.js';
 import { raiseMark } from '../sampling/marks.js';
-import { i32, i32x4, v128, type FunctionBuilder, type I32 } from '../wasm/index.js';
+import { i32, i32x4, v128, type FunctionBuilder } from '../wasm/index.js';
 import { maximumAcross } from '../wasm/lanes.js';
 import { emitArithmetic } from './arithmetic/index.js';
 import { accessArray, clearArrays, loadTableRow } from './arrays.js';
@@ -8,31 +8,12 @@ import type { Variant } from './bind.js';
 import { ControlFlow } from './control.js';
 import type { EvaluationPoint, Lanes, OutputLanes, Outputs, ShaderHost, ShaderMemory, ShaderResult } from './host.js';
 import { Invocation } from './invocation.js';
-import { BlockOffset, planOf, type Plan } from './plan.js';
+import { BlockOffset, planOf } from './plan.js';
+import { emitPrologue } from './prologue.js';
 import { emitResource, emitShared } from './resources.js';
-import { constantDatum, type Datum, type Kind } from './values.js';
+import type { Datum, Kind } from './values.js';
 
 const ZERO = i32x4.const(0);
-
-function uniformAt(block: I32, offset: number, tracking: boolean): Datum {
-  const [value, flushed, mark] = [0, 4, 8].map((field) => v128.load32_splat(block, offset + field));
-  return { value, flushed, mark: tracking ? mark : null, kind: 'raw' };
-}
-
-function emitInvariants(fn: FunctionBuilder, { tracking }: Variant, plan: Plan, block: I32): Map<Value, Datum> {
-  const values = new Map<Value, Datum>();
-  const evaluate = (statement: Statement): Datum[] => {
-    if (statement.op === 'constant') return [constantDatum(statement.bits)];
-    if (statement.op === 'uniform') {
-      return [uniformAt(block, plan.uniformOffset(statement.binding, statement.index, statement.word), tracking)];
-    }
-    const args = statement.args.map((value) => values.get(value) as Datum);
-    return emitArithmetic(fn, (statement as StatementOf<'arithmetic'>).name, args);
-  };
-  for (const statement of plan.invariant)
-    evaluate(statement).forEach((datum, i) => values.set(statement.results[i], datum));
-  return values;
-}
 
 function fromHost({ fn, variant }: Invocation, { value, mark }: Lanes, kind: Kind): Datum[] {
   return [{ value: fn.let(value), mark: variant.tracking && mark ? fn.let(mark) : null, kind }];
@@ -131,6 +112,6 @@ export function prepareShader(
   memory: ShaderMemory,
 ): (host: ShaderHost) => ShaderResult {
   const plan = planOf(variant.shader);
-  const values = emitInvariants(fn, variant, plan, memory.block);
-  return (host) => emitBody(new Invocation(fn, variant, plan, memory, host, values));
+  const prologue = emitPrologue(fn, variant, plan, memory.block);
+  return (host) => emitBody(new Invocation(fn, variant, plan, memory, host, prologue));
 }

@@ -1,10 +1,11 @@
 import { FLOAT_ARITHMETIC } from '../../shader/ir/arithmetic.js';
-import type { Statement, Value } from '../../shader/ir/program.js';
+import type { Statement } from '../../shader/ir/program.js';
 import { marksWhere, worstOf, type Marks } from '../sampling/marks.js';
 import { i32x4, v128, type FunctionBuilder, type Local, type V128 } from '../wasm/index.js';
 import type { Variant } from './bind.js';
 import type { ShaderHost, ShaderMemory } from './host.js';
 import type { Plan } from './plan.js';
+import type { Prologue } from './prologue.js';
 import { scratchLayout, type ScratchLayout } from './scratch.js';
 import { asBits, isCleanFloat, type Datum } from './values.js';
 
@@ -40,7 +41,7 @@ export class Invocation {
     readonly plan: Plan,
     readonly memory: ShaderMemory,
     readonly host: ShaderHost,
-    private readonly values: Map<Value, Datum>,
+    readonly prologue: Prologue,
   ) {
     this.real = fn.let(host.mask);
     this.active = fn.let(plan.needsHelpers ? i32x4.const(-1) : this.real);
@@ -64,11 +65,11 @@ export class Invocation {
   }
 
   argsOf({ args }: Statement): Datum[] {
-    return args.map((value) => this.values.get(value) as Datum);
+    return args.map((value) => this.prologue.values.get(value) as Datum);
   }
 
   define({ results }: Statement, data: readonly Datum[]): void {
-    results.forEach((value, i) => this.values.set(value, data[i]));
+    results.forEach((value, i) => this.prologue.values.set(value, data[i]));
   }
 
   /** The exact bits, as a local or a constant. */

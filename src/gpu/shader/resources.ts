@@ -1,22 +1,17 @@
 import type { Reference, ResourceOperation, Statement, StatementOf, WordOperation } from '../../shader/ir/program.js';
-import { SamplerState, type SamplerTraits } from '../sampling/sampler.js';
+import type { SamplerState } from '../sampling/sampler.js';
 import { loadTexels, locate, sizeOf, storeTexels } from '../sampling/texels.js';
-import { View, type ViewTraits } from '../sampling/view.js';
+import { View } from '../sampling/view.js';
 import { i32, i32x4, select, v128, type I32, type V128 } from '../wasm/index.js';
 import { forEachLane } from '../wasm/lanes.js';
-import type { Traits } from './descriptors.js';
 import type { Invocation } from './invocation.js';
 import type { Slot } from './plan.js';
+import { open, type Opened } from './prologue.js';
 import { emitSample } from './sampling.js';
 import { constantDatum, type Datum } from './values.js';
 import { bufferWords, loadWords, sharedWords, storeWords, updateWords, type WordLocator } from './words.js';
 
 type ResourceStatement = Statement<ResourceOperation>;
-
-interface Chosen {
-  readonly traits: Traits;
-  readonly record: I32;
-}
 
 const ZERO = i32x4.const(0);
 const raw = (value: V128, mark: V128 | null = null): Datum => ({ value, mark, kind: 'raw' });
@@ -44,14 +39,11 @@ function count(run: Invocation, view: View, step: number): Datum {
   return raw(old, run.variant.tracking ? view.lanes('counterMark') : null);
 }
 
-function access(run: Invocation, statement: ResourceStatement, [resource, sampler]: readonly Chosen[]): Datum[] {
+function access(run: Invocation, statement: ResourceStatement, [view, sampler]: readonly Opened[]): Datum[] {
   const nothing = statement.results.map(() => constantDatum(0));
-  if (!resource.traits) return nothing;
-  const view = new View(run.fn, resource.traits as ViewTraits, resource.record);
-  if (statement.op === 'sample') {
-    const state = new SamplerState(sampler.traits as SamplerTraits, sampler.record);
-    return emitSample(run, statement, view, state, wantedOf(run, statement));
-  }
+  if (!(view instanceof View)) return nothing;
+  if (statement.op === 'sample')
+    return emitSample(run, statement, view, sampler as SamplerState, wantedOf(run, statement));
   const args = run.argsOf(statement).slice(1);
   const address = args.slice(0, 3).map((arg) => run.bits(arg));
   switch (statement.op) {
@@ -89,14 +81,16 @@ function forEachKind(
   run: Invocation,
   slots: readonly Slot[],
   records: readonly I32[],
-  body: (chosen: Chosen[]) => void,
+  body: (chosen: Opened[]) => void,
 ): void {
   if (slots.length === 0) return body([]);
   const [record] = records;
   const kinds = run.variant.traits.get(slots[0]) ?? [];
   kinds.forEach((traits, kind) => {
-    const rest = (): void =>
-      forEachKind(run, slots.slice(1), records.slice(1), (chosen) => body([{ traits, record }, ...chosen]));
+    const rest = (): void => {
+      const first = open(run.fn, traits, record);
+      forEachKind(run, slots.slice(1), records.slice(1), (chosen) => body([first, ...chosen]));
+    };
     if (kinds.length === 1) rest();
     else run.fn.if(i32.eq(i32.load(record), kind), rest);
   });
@@ -183,10 +177,7 @@ export function emitResource(run: Invocation, statement: ResourceStatement): Dat
   const places = run.argsOf(statement).slice(0, statement.op === 'sample' ? 2 : isWrite ? 4 : undefined);
   return located(run, statement, places, isWrite, () => {
     if (slots.some(({ index }) => index === null)) return accessArrays(run, statement, slots);
-    const chosen = slots.map((slot) => ({
-      traits: run.variant.traits.get(slot)?.[0] ?? null,
-      record: run.fn.let(i32.load(run.memory.block, slot.offset)),
-    }));
+    const chosen = slots.map((slot) => run.prologue.slots.get(slot) ?? null);
     return access(run, statement, chosen);
   });
 }

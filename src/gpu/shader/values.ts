@@ -15,7 +15,7 @@ export type Kind = 'raw' | 'loose' | 'clean';
 export interface Datum extends Lanes {
   readonly kind: Kind;
   readonly constant?: number;
-  /** Of a raw value, where it can be had more cheaply than by computing it. */
+  /** With a denormal flushed, where that can be had more cheaply than by computing it. */
   readonly flushed?: V128;
 }
 
@@ -37,9 +37,9 @@ export function asFloat({ kind, value, flushed }: Datum): V128 {
 
 /** For operations in which a denormal and zero give far different results. */
 export function asFlushedFloat(datum: Datum): V128 {
-  return datum.kind === 'loose' ? flushDenormals(datum.value) : asFloat(datum);
+  return datum.flushed ?? (datum.kind === 'clean' ? datum.value : flushDenormals(datum.value));
 }
 
-export function asBits(fn: FunctionBuilder, { kind, value }: Datum): V128 {
-  return kind === 'loose' ? canonicalNans(fn, flushDenormals(value)) : value;
+export function asBits(fn: FunctionBuilder, datum: Datum): V128 {
+  return datum.kind === 'loose' ? canonicalNans(fn, asFlushedFloat(datum)) : datum.value;
 }

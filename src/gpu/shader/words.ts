@@ -47,7 +47,7 @@ function locator(
 }
 
 export function bufferWords(view: View, stride: number, index: V128, offset: V128): WordLocator {
-  const { address: start, width: count, markBias } = view.uniformLevel();
+  const { address: start, width: count, markBias } = view.firstLevel;
   const marksOf = view.traits.marked ? (addresses: V128): V128 => markAddresses(addresses, markBias, 1) : null;
   return locator(view.fn, { start, count, stride, marksOf, marksEach: 4 }, index, offset);
 }

@@ -101,7 +101,7 @@ const sweep = (from: number, to: number) =>
 
 // The spec allows exp a relative error of 2^-21, log that error too, and sincos an absolute error of 0.0008.
 const APPROXIMATIONS: [string, (x: number) => number, number[], (exact: number) => number][] = [
-  ['exp r0.x, r0.x', (x) => 2 ** x, sweep(-125, 127.9), (exact) => exact * 2 ** -22],
+  ['exp r0.x, r0.x', (x) => 2 ** x, sweep(-125, 127.9), (exact) => exact * 2 ** -21],
   ['log r0.x, r0.x', Math.log2, [...sweep(0.4, 2.1), ...sweep(1e-37, 1e38)], (exact) => Math.abs(exact) * 2 ** -21],
   ['sincos r0.x, null, r0.x', Math.sin, [...sweep(-7, 7), ...sweep(-1e4, 1e4)], () => 2 ** -22],
   ['sincos null, r0.x, r0.x', Math.cos, [...sweep(-7, 7), ...sweep(-1e4, 1e4)], () => 2 ** -22],

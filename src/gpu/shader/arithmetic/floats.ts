@@ -9,6 +9,8 @@ type Emitter = (fn: FunctionBuilder, args: readonly Datum[]) => V128;
 type Instruction = (...args: V128[]) => V128;
 type Routine = (fn: FunctionBuilder, x: V128) => V128;
 
+export const NEVER_DENORMAL = new Set<string>(['sqrt', 'log2', 'ceil', 'floor', 'trunc', 'nearest', 'fraction']);
+
 const BELOW_ONE = 1 - 2 ** -24;
 
 const tolerant =
@@ -20,6 +22,14 @@ const sensitive =
   (instruction: Instruction): Emitter =>
   (_, args) =>
     instruction(...args.map(asFlushedFloat));
+
+/** Against a constant other than zero, a denormal compares as zero does. */
+const comparison =
+  (instruction: Instruction): Emitter =>
+  (_, args) => {
+    const hasNonzero = args.some(({ kind, constant }) => kind === 'clean' && ((constant ?? 0) & 0x7fffffff) !== 0);
+    return instruction(...args.map((arg) => (hasNonzero ? arg.value : asFlushedFloat(arg))));
+  };
 
 const routine =
   (body: Routine, read = asFloat): Emitter =>
@@ -38,13 +48,13 @@ const extreme =
 export const FLOAT_EMITTERS: Record<Exclude<FloatArithmetic, 'itof' | 'utof'>, Emitter> = {
   fadd: tolerant(f32x4.add),
   fmul: tolerant(f32x4.mul),
-  fdiv: sensitive(f32x4.div),
+  fdiv: (_, [a, b]) => f32x4.div(asFloat(a), asFlushedFloat(b)),
   fmin: extreme(f32x4.pmin),
   fmax: extreme(f32x4.pmax),
   saturate: tolerant((x) => clampLanes(x, 0, 1)),
   sqrt: sensitive(f32x4.sqrt),
   exp2: routine(exp2),
-  log2: routine(log2, asFlushedFloat),
+  log2: (fn, [x]) => log2(fn, x.value),
   sin: routine((fn, x) => sine(fn, x, 0)),
   cos: routine((fn, x) => sine(fn, x, 1)),
   ceil: sensitive(f32x4.ceil),
@@ -59,10 +69,10 @@ export const FLOAT_EMITTERS: Record<Exclude<FloatArithmetic, 'itof' | 'utof'>, E
 };
 
 export const TEST_EMITTERS: Record<Exclude<FloatTest, 'f32tof16'>, Emitter> = {
-  feq: sensitive(f32x4.eq),
-  fne: sensitive(f32x4.ne),
-  flt: sensitive(f32x4.lt),
-  fge: sensitive(f32x4.ge),
+  feq: comparison(f32x4.eq),
+  fne: comparison(f32x4.ne),
+  flt: comparison(f32x4.lt),
+  fge: comparison(f32x4.ge),
   ftoi: (_, [x]) => i32x4.trunc_sat_f32x4_s(x.value),
   ftou: (_, [x]) => i32x4.trunc_sat_f32x4_u(x.value),
 };

@@ -4,9 +4,9 @@ import { marksWhere, worstOf, type Marks } from '../../sampling/marks.js';
 import { floatToSmallFloat, lookUp } from '../../wasm/conversions.js';
 import { f32x4, i32x4, v128, type FunctionBuilder, type V128 } from '../../wasm/index.js';
 import { maximumAcross } from '../../wasm/lanes.js';
-import { asBits, asFloat, type Datum, type Kind } from '../values.js';
+import { asBits, type Datum, type Kind } from '../values.js';
 import { DOUBLE_EMITTERS } from './doubles.js';
-import { FLOAT_EMITTERS, TEST_EMITTERS } from './floats.js';
+import { FLOAT_EMITTERS, NEVER_DENORMAL, TEST_EMITTERS } from './floats.js';
 import { INTEGER_EMITTERS } from './integers.js';
 
 const MAX_SAMPLES = 16;
@@ -75,9 +75,11 @@ export function emitArithmetic(fn: FunctionBuilder, name: Arithmetic, args: read
   if (name === 'fneg' || name === 'fabs') {
     const [x] = args;
     const sign = name === 'fneg' ? f32x4.neg : f32x4.abs;
-    return [{ value: fn.let(sign(x.value)), mark: x.mark, kind: x.kind, flushed: x.flushed && sign(asFloat(x)) }];
+    return [{ value: fn.let(sign(x.value)), mark: x.mark, kind: x.kind, flushed: x.flushed && sign(x.flushed) }];
   }
   const [kind, ...values] = compute(fn, name, args);
   const mark = markOf(fn, name, args);
-  return values.map((value) => ({ value: fn.let(value), mark, kind }));
+  return values
+    .map((value) => fn.let(value))
+    .map((value) => ({ value, mark, kind, flushed: NEVER_DENORMAL.has(name) ? value : undefined }));
 }
