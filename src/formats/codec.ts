@@ -38,35 +38,13 @@ class ChannelCodec implements Codec {
   }
 }
 
-const isByte = ({ offset, bits }: Channel): boolean => bits === 8 && offset % 8 === 0;
-
-/** Decodes the commonest formats by table, with no branch. */
-class ByteCodec extends ChannelCodec {
-  /** For each component, the byte that holds it. */
-  private readonly sources = new Uint8Array(4);
-  private readonly tables = new Float32Array(4 * 256).fill(1, 3 * 256);
-
-  constructor(bytes: number, channels: readonly Channel[]) {
-    super(bytes, channels);
-    for (const channel of channels.toReversed()) {
-      this.sources[channel.component] = channel.offset / 8;
-      for (let code = 0; code < 256; code++) this.tables[channel.component * 256 + code] = decodeChannel(channel, code);
-    }
-  }
-
-  override decode(bytes: Uint8Array, offset: number, out: Values, at = 0): void {
-    for (let c = 0; c < 4; c++) out[at + c] = this.tables[c * 256 + bytes[offset + this.sources[c]]];
-  }
-}
-
 export function channelsOf(format: number, plane = 0): readonly Channel[] {
   return formatInfo(format).channels.filter((channel) => channel.plane === plane);
 }
 
 function createCodec(format: number, plane: number): Codec {
   if (format === Format.R9G9B9E5_SHAREDEXP) return SHARED_EXPONENT;
-  const channels = channelsOf(format, plane);
-  return new (channels.every(isByte) ? ByteCodec : ChannelCodec)(planesOf(format)[plane].bytes, channels);
+  return new ChannelCodec(planesOf(format)[plane].bytes, channelsOf(format, plane));
 }
 
 const CODECS: Codec[][] = [];

@@ -26,7 +26,7 @@ const BACKDROP_BRIGHTNESS = 80;
 function largestGap(a: Float64Array, b: Float64Array, from: number, to: number): number {
   let largest = -1;
   for (let i = from; i < to; i++) {
-    if (Object.is(a[i], b[i])) continue;
+    if ((a[i] === b[i] && a[i] !== 0) || Object.is(a[i], b[i])) continue;
     const gap = Math.abs(a[i] - b[i]);
     largest = Math.max(largest, Number.isNaN(gap) ? Infinity : gap);
   }

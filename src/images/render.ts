@@ -1,8 +1,11 @@
 import { Format, formatInfo, type FormatName } from '../formats/table.js';
+import { texelChannels } from '../formats/text.js';
 import { blankImage, paintMark, paintNaN, setPixel, type Image } from './pixels.js';
 import { fitRange, greyComponent, type Range } from './range.js';
 import type { Surface } from './surface.js';
 import { rowReader } from './texels.js';
+
+const BYTE_COLORS = [Format.R8G8B8A8_UNORM, Format.B8G8R8A8_UNORM, Format.B8G8R8X8_UNORM];
 
 export interface RenderOptions {
   /** Shows one component, 0 to 3, as grey. Otherwise alpha is left out, so that it hides nothing. */
@@ -26,6 +29,22 @@ function setVideoPixel(image: Image, x: number, y: number, luma: number, cb: num
   setPixel(image, x, y, grey + 1.7927 * red, grey - 0.2132 * blue - 0.5329 * red, grey + 2.1124 * blue);
 }
 
+/** The commonest image, 8-bit colour on its own scale, needs only its bytes put in order. */
+function renderBytes({ format, contents: { bytes, marks } }: Surface, image: Image, patterns: boolean): Image {
+  const { data, width } = image;
+  const [red, green, blue] = texelChannels(format).map(({ offset }) => offset / 8);
+  for (let at = 0; at < data.length; at += 4) {
+    data[at] = bytes[at + red];
+    data[at + 1] = bytes[at + green];
+    data[at + 2] = bytes[at + blue];
+    data[at + 3] = 255;
+  }
+  for (let i = 0; patterns && marks && i < marks.length; i++) {
+    if (marks[i] !== 0) paintMark(image, i % width, Math.floor(i / width), marks[i]);
+  }
+  return image;
+}
+
 /** An image for looking at. Layers are stacked, the first on top. */
 export function render(surface: Surface, options: RenderOptions = {}): Image {
   const [black, white] = options.range ?? fitRange([surface], options.component);
@@ -38,7 +57,10 @@ export function render(surface: Surface, options: RenderOptions = {}): Image {
   const patterns = options.patterns ?? true;
 
   const image = blankImage(surface.width, surface.height * surface.layers);
-  const read = rowReader(asDisplayed(surface));
+  const displayed = asDisplayed(surface);
+  const isPlain = surface.role === 'color' && grey === null && black === 0 && white === 1;
+  if (isPlain && BYTE_COLORS.includes(displayed.format)) return renderBytes(displayed, image, patterns);
+  const read = rowReader(displayed);
   for (let y = 0; y < image.height; y++) {
     const { values, marks, count } = read(y);
     for (let x = 0; x < count; x++) {

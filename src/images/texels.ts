@@ -1,7 +1,7 @@
 // Reads any surface as rows of texels, whatever its blocks, planes or subsampling.
 import { decodeBlock, decodedFormat } from '../formats/bc/decode.js';
 import { readCode } from '../formats/channel.js';
-import { codecOf } from '../formats/codec.js';
+import { rowDecoderOf } from '../formats/decode-row.js';
 import { planesOf } from '../formats/planes.js';
 import { formatInfo } from '../formats/table.js';
 import { planesIn, type Surface } from './surface.js';
@@ -18,16 +18,18 @@ export interface TexelRow {
 type RowFiller = (y: number, row: TexelRow) => void;
 
 function plainRows({ format, contents, width }: Surface): RowFiller {
-  const codec = codecOf(format);
+  const decode = rowDecoderOf(format);
+  const texelBytes = planesOf(format)[0].bytes;
   const { bytes, marks } = contents;
-  const total = Math.floor(bytes.length / codec.bytes);
+  const total = Math.floor(bytes.length / texelBytes);
   // A buffer has a mark for each byte.
-  const marksPerTexel = codec.bytes / contents.elementBytes;
+  const marksPerTexel = texelBytes / contents.elementBytes;
   return (y, row) => {
     const first = y * width;
     row.count = Math.min(width, total - first);
-    for (let x = 0; x < row.count; x++) codec.decode(bytes, (first + x) * codec.bytes, row.values, x * 4);
+    decode(bytes, first * texelBytes, row.count, row.values);
     if (!marks) return;
+    if (marksPerTexel === 1) return row.marks.set(marks.subarray(first, first + row.count));
     for (let x = 0, at = first * marksPerTexel; x < row.count; x++) {
       let mark = 0;
       for (let i = 0; i < marksPerTexel; i++) mark = Math.max(mark, marks[at++]);
@@ -38,21 +40,20 @@ function plainRows({ format, contents, width }: Surface): RowFiller {
 
 function blockRows({ format, contents, width, height }: Surface): RowFiller {
   const { blockWidth, blockHeight, bytes: blockBytes } = formatInfo(format);
-  const codec = codecOf(decodedFormat(format));
-  const pitch = contents.width * blockWidth * codec.bytes;
+  const decode = rowDecoderOf(decodedFormat(format));
+  const texelBytes = formatInfo(decodedFormat(format)).bytes;
+  const pitch = contents.width * blockWidth * texelBytes;
   const strip = new Uint8Array(pitch * blockHeight);
   let decoded = -1;
   return (y, row) => {
     const first = (Math.floor(y / height) * contents.height + Math.floor((y % height) / blockHeight)) * contents.width;
     for (let i = 0; decoded !== first && i < contents.width; i++) {
-      decodeBlock(format, contents.bytes, (first + i) * blockBytes, strip, i * blockWidth * codec.bytes, pitch);
+      decodeBlock(format, contents.bytes, (first + i) * blockBytes, strip, i * blockWidth * texelBytes, pitch);
     }
     decoded = first;
     const start = ((y % height) % blockHeight) * pitch;
-    for (let x = 0; x < width; x++) {
-      codec.decode(strip, start + x * codec.bytes, row.values, x * 4);
-      row.marks[x] = contents.marks?.[first + Math.floor(x / blockWidth)] ?? 0;
-    }
+    decode(strip, start, width, row.values);
+    for (let x = 0; x < width; x++) row.marks[x] = contents.marks?.[first + Math.floor(x / blockWidth)] ?? 0;
   };
 }
 

@@ -1,6 +1,7 @@
 import test from 'ava';
 import { decodeChannel, encodeChannel } from '../../src/formats/channel.js';
 import { codecOf } from '../../src/formats/codec.js';
+import { rowDecoderOf } from '../../src/formats/decode-row.js';
 import { Format, FORMATS } from '../../src/formats/table.js';
 import * as reference from './reference.js';
 
@@ -105,6 +106,16 @@ test('elements decode in R, G, B, A order, with 0, 0, 0, 1 for what is missing',
   t.deepEqual(decoded(Format.R32_SINT, [0, 0, 0, 0x80]), [-0x80000000, 0, 0, 1]);
   t.deepEqual(decoded(Format.R11G11B10_FLOAT, [0x80, 0x03, 0x1e, 0x80]), [0.5, 1, 2, 1]);
   t.deepEqual(decoded(Format.R24_UNORM_X8_TYPELESS, [255, 255, 255, 7]), [1, 0, 0, 1]);
+});
+
+test('a row decodes as its elements do, in every format', (t) => {
+  const bytes = Uint8Array.from({ length: 1 + 64 * 16 }, (_, i) => Math.imul(i, 0x9e3779b1) >>> 24);
+  for (const { id, name } of FORMATS.filter(({ kind }) => kind === 'plain' || kind === 'depth-stencil')) {
+    const [row, elements] = [0, 1].map(() => new Float64Array(64 * 4).fill(7));
+    rowDecoderOf(id)(bytes, 1, 64, row);
+    for (let i = 0; i < 64; i++) codecOf(id).decode(bytes, 1 + i * codecOf(id).bytes, elements, i * 4);
+    t.deepEqual([...row], [...elements], name);
+  }
 });
 
 test("R9G9B9E5 converts the spec's example both ways", (t) => {

@@ -11,6 +11,7 @@ import { FindingGroups, type FindingGroup } from './groups.js';
 import { ruleNamed } from './rules.js';
 import type { Report } from './site.js';
 import { Sources } from './sources.js';
+import { UnclearedDepth } from './uncleared-depth.js';
 import { UndefinedOutputs } from './undefined-outputs.js';
 import { UndefinedReads } from './undefined-reads.js';
 import { UnreadClears } from './unread-clears.js';
@@ -42,6 +43,7 @@ export function check(calls: Iterable<Call>, options: CheckOptions = {}): CheckR
   const outputs = new UndefinedOutputs(sources, report);
   const reads = new UndefinedReads();
   const clears = new UnreadClears(report);
+  const depths = new UnclearedDepth(report);
   // A stack, as an indirect op runs others inside it.
   const running: (readonly Access[])[] = [];
   let event: Event;
@@ -58,6 +60,7 @@ export function check(calls: Iterable<Call>, options: CheckOptions = {}): CheckR
       reads.after(op, accesses, event, emulator);
       outputs.after(op, accesses, event, emulator.memory);
       clears.after(op, accesses, event);
+      depths.after(op, accesses, event);
     },
   };
   replayAll(calls, {

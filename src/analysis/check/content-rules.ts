@@ -38,6 +38,13 @@ export const PARTLY_UNDEFINED_READBACK: Rule = {
   fix: 'Clear the resource first, unless the program looks only at the part that was written.',
 };
 
+export const UNCLEARED_DEPTH: Rule = {
+  name: 'uncleared-depth',
+  severity: 'warning',
+  summary: 'A draw tests against a depth buffer that nothing has written, and that holds the zeros of its creation.',
+  fix: 'Clear the depth buffer before the first draw that tests against it.',
+};
+
 export const UNKNOWN_CONTENTS: Rule = {
   name: 'unknown-contents',
   severity: 'warning',

@@ -1,4 +1,5 @@
-import { codecOf } from '../../formats/codec.js';
+import { channelsOf, codecOf } from '../../formats/codec.js';
+import { rowDecoderOf } from '../../formats/decode-row.js';
 import type { Contents } from '../../ops/contents.js';
 import { extentOf } from '../../ops/geometry.js';
 import type { GenerateMipsOp } from '../../ops/op.js';
@@ -24,30 +25,63 @@ function tapsAlong(from: number, to: number): Tap[][] {
   });
 }
 
+/** The commonest case, in integers: bytes that are UNORM channels, and a 2D size that halves exactly. */
+function halveBytes(source: Contents, extent: Extent): Contents {
+  const { bytes, elementBytes } = source;
+  const result = blankFrom(source, extent);
+  const pitch = source.width * elementBytes;
+  for (let y = 0, to = 0; y < extent.height; y++) {
+    for (let x = 0, from = 2 * y * pitch; x < extent.width; x++, from += elementBytes) {
+      for (let c = 0; c < elementBytes; c++, from++) {
+        const top = bytes[from] + bytes[from + elementBytes];
+        result.bytes[to++] = (top + bytes[from + pitch] + bytes[from + pitch + elementBytes] + 2) >> 2;
+      }
+    }
+  }
+  const { marks } = source;
+  for (let i = 0; marks && i < marks.length; i++) {
+    const to = (Math.floor(i / source.width) >> 1) * extent.width + ((i % source.width) >> 1);
+    result.marks![to] = Math.max(result.marks![to], marks[i]);
+  }
+  return result;
+}
+
+function canHalveBytes(source: Contents, format: number, { width, height }: Extent): boolean {
+  const byteChannels = channelsOf(format).filter(({ type, bits }) => type === 'unorm' && bits === 8);
+  const halves = source.width === 2 * width && source.height === 2 * height && source.layers === 1;
+  return halves && byteChannels.length === source.elementBytes;
+}
+
 /** One linear sample for each texel: a box filter where sizes are even. sRGB is filtered as linear light. */
 export function downsample(source: Contents, format: number, extent: Extent): Contents {
+  if (canHalveBytes(source, format, extent)) return halveBytes(source, extent);
   const { bytes, marks, elementBytes } = source;
   const result = blankFrom(source, extent);
   const codec = codecOf(format);
   const columns = tapsAlong(source.width, extent.width);
   const rows = tapsAlong(source.height, extent.height);
-  const total = new Float64Array(4);
+  const decode = rowDecoderOf(format);
+  const decoded = new Float64Array(source.width * 4);
+  const sums = new Float64Array(source.width * 4);
+  const sumMarks = new Uint32Array(source.width);
   const texel = new Float64Array(4);
   let written = 0;
 
   const filterRow = (sourceRows: readonly Tap[]): void => {
+    sums.fill(0);
+    sumMarks.fill(0);
+    for (const { index, weight } of sourceRows) {
+      decode(bytes, index * elementBytes, source.width, decoded);
+      for (let i = 0; i < sums.length; i++) sums[i] += decoded[i] * weight;
+      if (marks) for (let x = 0; x < source.width; x++) sumMarks[x] = Math.max(sumMarks[x], marks[index + x]);
+    }
     for (const taps of columns) {
-      let mark = 0;
-      for (let c = 0; c < 4; c++) total[c] = 0;
-      for (const row of sourceRows) {
-        for (const { index, weight } of taps) {
-          codec.decode(bytes, (row.index + index) * elementBytes, texel);
-          for (let c = 0; c < 4; c++) total[c] += texel[c] * row.weight * weight;
-          if (marks) mark = Math.max(mark, marks[row.index + index]);
-        }
+      texel[0] = texel[1] = texel[2] = texel[3] = 0;
+      for (const { index, weight } of taps) {
+        for (let c = 0; c < 4; c++) texel[c] += sums[index * 4 + c] * weight;
+        if (result.marks) result.marks[written] = Math.max(result.marks[written], sumMarks[index]);
       }
-      if (result.marks) result.marks[written] = mark;
-      codec.encode(total, 0, result.bytes, written++ * elementBytes);
+      codec.encode(texel, 0, result.bytes, written++ * elementBytes);
     }
   };
 

@@ -162,9 +162,16 @@ test('check does not call a trace clean when it could not execute it', (t) => {
   t.is(clearcut(['check', trace, '--ignore', 'unknown-contents']).status, 0);
 });
 
+test('a committed depth buffer that was never cleared gets a warning', (t) => {
+  const trace = sampleTrace('shadow-good');
+  const [{ event }] = clearcut(['query', trace, '--kind', 'clear', '--resource', 'ShadowMap', '--json']).json.events;
+  const { findings } = clearcut(['check', trace, '--skip', event, '--json']).json;
+  t.like(findings, [{ rule: 'uncleared-depth', resourceName: 'ShadowMap', count: 1 }]);
+});
+
 for (const name of ['shadow-good', 'bundle', 'mirror', 'clearview']) {
-  test(`the ${name} sample has no error`, (t) => {
-    t.like(clearcut(['check', sampleTrace(name), '--json']), { status: 0, json: { errors: 0 } });
+  test(`the ${name} sample has no finding`, (t) => {
+    t.like(clearcut(['check', sampleTrace(name), '--json']), { status: 0, json: { errors: 0, warnings: 0 } });
   });
 }
 

@@ -61,6 +61,13 @@ test('each mip is a box filter of the one above, with its marks', (t) => {
   t.deepEqual([...mip(2).bytes], [53]);
 });
 
+test('channels are filtered apart, and sRGB as linear light', (t) => {
+  const texels = [0, 1, 2, 0, 255, 1, 2, 0, 0, 2, 2, 100, 255, 2, 2, 100];
+  const halved = (format) => [...mips(textureResource(format, 2, 2, { mipLevels: 2 }), texels)(1).bytes];
+  t.deepEqual(halved('R8G8B8A8_UNORM'), [128, 2, 2, 50]);
+  t.deepEqual(halved('R8G8B8A8_UNORM_SRGB').toSpliced(1, 1), [188, 2, 50]);
+});
+
 test('an odd size takes one linear sample at the centre', (t) => {
   const mip = mips(textureResource('R8_UNORM', 5, 1, { mipLevels: 2 }), [0, 40, 255, 80, 0]);
   t.deepEqual([...mip(1).bytes], [30, 60]);
