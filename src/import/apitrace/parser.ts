@@ -7,9 +7,9 @@ import { type ApitraceCall, type Signature, Single, Struct, type Value } from '.
 const OLDEST_VERSION = 3;
 export const NEWEST_VERSION = 6;
 
-export const EVENT = { enter: 0, leave: 1 } as const;
-export const DETAIL = { end: 0, argument: 1, result: 2, thread: 3, backtrace: 4, flags: 5 } as const;
-export const TYPE = {
+const EVENT = { enter: 0, leave: 1 } as const;
+const DETAIL = { end: 0, argument: 1, result: 2, thread: 3, backtrace: 4, flags: 5 } as const;
+const TYPE = {
   null: 0,
   false: 1,
   true: 2,

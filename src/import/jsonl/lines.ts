@@ -66,6 +66,9 @@ export function parseLine(line: string): unknown {
     const column = position + 1 + line.indexOf(text[0]);
     const place =
       position < text.length ? `from column ${column} on, at ${shown(text.slice(position))}` : `in ${shown(text)}`;
-    throw new FieldError(`the JSON is not valid ${place}. Each line must be one whole object.`);
+    const advice = /[:,[]\s*-?(NaN|Infinity|0x)/.test(text)
+      ? 'NaN, Infinity and hexadecimal numbers go in quotes.'
+      : 'Each line must be one whole object.';
+    throw new FieldError(`the JSON is not valid ${place}. ${advice}`);
   }
 }

@@ -1,0 +1,110 @@
+import { spawnSync } from 'node:child_process';
+import { mkdirSync, symlinkSync } from 'node:fs';
+import { dirname, join } from 'node:path';
+import test from 'ava';
+import { packageRoot } from '../../src/io/package-root.js';
+import { D3D11Recorder } from '../../src/record/d3d11.js';
+import { D3D12Recorder } from '../../src/record/d3d12.js';
+import { serializeRootSignature } from '../../src/record/root-signature.js';
+import { parseRootSignature } from '../../src/runtime/d3d12/objects/root-signature.js';
+import { examplesIn, floatBytes, inputFile, savedBytes } from '../import/support.js';
+
+const [E_FAIL, E_INVALIDARG] = [0x80004005, 0x80070057];
+
+/** Runs an example from the manual in a project that has the package installed, and gives that folder. */
+function runExample(t, index) {
+  const script = inputFile(examplesIn('recording.md', 'js')[index], 'example.mjs');
+  const cwd = dirname(script);
+  mkdirSync(join(cwd, 'node_modules'));
+  symlinkSync(packageRoot, join(cwd, 'node_modules', 'clearcut'), 'junction');
+  t.like(spawnSync(process.execPath, [script], { cwd, encoding: 'utf8' }), { stderr: '', status: 0 });
+  return cwd;
+}
+
+test("the manual's D3D12 example clears its depth buffer", (t) => {
+  t.deepEqual(savedBytes(join(runExample(t, 0), 'depth.cctrace'), 'Depth'), floatBytes(0.5, 0.5, 1, 1));
+});
+
+test("the manual's D3D11 example presents red and blue, and fills its buffer", (t) => {
+  const trace = join(runExample(t, 1), 'frame.cctrace');
+  t.deepEqual([...savedBytes(trace, 'BackBuffer')], [255, 0, 0, 255, 0, 0, 255, 255]);
+  t.deepEqual(savedBytes(trace, 'Constants'), floatBytes(1, 2, 3, 4));
+});
+
+test('Close returns and records the documented HRESULT', (t) => {
+  const recorder = new D3D12Recorder();
+  const list = recorder.commandList();
+  t.deepEqual([list.Close(), list.Close()], [0, E_FAIL]);
+  const bundle = recorder.commandList('BUNDLE');
+  bundle.ClearState();
+  t.is(bundle.Close(), E_FAIL);
+  const invalid = recorder.commandList();
+  invalid.ResourceBarrier({ pBarriers: [{ Transition: { pResource: null, StateAfter: 'COPY_DEST' } }] });
+  t.is(invalid.Close(), E_INVALIDARG);
+  t.is(recorder.calls.at(-1).result, E_INVALIDARG);
+});
+
+test('a bad argument is named and records nothing', (t) => {
+  const recorder = new D3D11Recorder();
+  t.throws(() => recorder.device.CreateBuffer({ pDesc: { Usage: 'DINAMIC' } }), {
+    message: /CreateBuffer\.pDesc\.Usage: .*"DYNAMIC"/,
+  });
+  t.is(recorder.calls.length, 1);
+});
+
+test('bytes are taken at the time of the call', (t) => {
+  const recorder = new D3D12Recorder();
+  const bytes = Uint8Array.of(1);
+  recorder.upload(recorder.device, bytes);
+  bytes[0] = 2;
+  t.deepEqual([...recorder.calls.at(-1).args.data.bytes()], [1]);
+});
+
+test('handles and addresses name their objects, and Release ends one', (t) => {
+  const recorder = new D3D12Recorder();
+  const heap = recorder.device.CreateDescriptorHeap();
+  const buffer = recorder.device.CreateCommittedResource();
+  recorder.device.CreateConstantBufferView({
+    pDesc: { BufferLocation: buffer.address(256) },
+    DestDescriptor: heap.at(2),
+  });
+  buffer.Release();
+  t.like(recorder.calls.slice(-2), [
+    { args: { pDesc: { BufferLocation: { resource: 4, offset: 256 } }, DestDescriptor: { heap: 3, slot: 2 } } },
+    { method: 'Capture.Destroy', object: 4 },
+  ]);
+});
+
+test('a serialised root signature reads back as it was described', (t) => {
+  const blob = serializeRootSignature({
+    pParameters: [
+      { Constants: { ShaderRegister: 1, Num32BitValues: 4 }, ShaderVisibility: 'PIXEL' },
+      {
+        DescriptorTable: {
+          pDescriptorRanges: [
+            { RangeType: 'SRV', NumDescriptors: 2 },
+            { RangeType: 'UAV', NumDescriptors: -1, RegisterSpace: 3 },
+          ],
+        },
+      },
+      { ParameterType: 'CBV', Descriptor: { ShaderRegister: 2 } },
+    ],
+    pStaticSamplers: [{ ShaderRegister: 5 }],
+    Flags: 'ALLOW_INPUT_ASSEMBLER_INPUT_LAYOUT',
+  });
+  t.like(parseRootSignature(1, Buffer.from(blob.subarray(44))), {
+    flags: 1,
+    parameters: [
+      { form: 'constants', visibility: 5, words: 4, ranges: [{ register: 1 }] },
+      {
+        form: 'table',
+        ranges: [
+          { kind: 'srv', count: 2, offset: 0 },
+          { kind: 'uav', count: Infinity, space: 3, offset: 2 },
+        ],
+      },
+      { form: 'view', ranges: [{ kind: 'cbv', register: 2 }] },
+    ],
+    samplers: [{ register: 5 }],
+  });
+});
