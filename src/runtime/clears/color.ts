@@ -26,7 +26,7 @@ function fillView(view: View, value: Omit<Fill, 'region'>, rects: Rects, report:
   return clearOp(rectRegions(view, rects, report).map((region) => ({ region, ...value })));
 }
 
-/** ClearRenderTargetView and ClearView: integer formats take the numeric value. Raw and structured views are R32_UINT. */
+/** ClearRenderTargetView and ClearView: integer formats take the numeric value. */
 export function clearColor(view: View, color: readonly Float32[], rects: Rects, report: Report): ClearOp | null {
   const bits = color.map((value) => flushedBits(value, report));
   return fillView(view, encodeFloatClear(view.format || Format.R32_UINT, bits), rects, report);

@@ -1,7 +1,7 @@
 import { D3D11_USAGE_DEFAULT, D3D11_USAGE_DYNAMIC, D3D_FEATURE_LEVEL_10_0 } from '../../generated/enums.js';
 import { planeCount, wholeResource } from '../../ops/geometry.js';
 import { accessesOf } from '../../ops/accesses.js';
-import type { ClearOp } from '../../ops/op.js';
+import type { ClearOp, UnknownOp } from '../../ops/op.js';
 import type { Region } from '../../ops/resource.js';
 import { floatValue, type Float32 } from '../../trace/float32.js';
 import { acceptsFloatClear, clearColor, clearUint } from '../clears/color.js';
@@ -113,6 +113,10 @@ function clearView(
   return clearColor(view, color, rects, report);
 }
 
+function unspecified(op: ClearOp, reason: string): UnknownOp {
+  return { kind: 'unknown', reason, driverChosen: true, accesses: accessesOf(op) };
+}
+
 function discard(context: Context, owner: ResourceObject, regions: () => Region[], messageId?: number): void {
   const { Usage } = owner.desc;
   if (Usage !== D3D11_USAGE_DEFAULT && Usage !== D3D11_USAGE_DYNAMIC) {
@@ -181,11 +185,12 @@ export const CLEAR_COMMANDS = commands('clear', {
     if (unsupported) return report(INVALID_CLEAR_VIEW, `ClearView does not take ${unsupported}, so it is dropped.`);
     const rects = selectedRects(args.pRect, args.NumRects, report);
     const op = rects === undefined ? null : clearView(context, view, args.Color, rects, report);
-    if (!op || !context.state.predication) return context.submit(op);
+    if (!op) return;
+    // No format says how the colour would be converted.
+    if (view.view.format === 0) return context.submit(unspecified(op, 'ClearView of a raw or structured view'));
+    if (!context.state.predication) return context.submit(op);
     report(PREDICATED_CLEAR_VIEW, 'A predicate is set. If it says to skip, the contents are unknown.');
-    context.submit(op, [
-      { kind: 'unknown', reason: 'predicated ClearView', driverChosen: true, accesses: accessesOf(op) },
-    ]);
+    context.submit(op, [unspecified(op, 'predicated ClearView')]);
   },
 });
 

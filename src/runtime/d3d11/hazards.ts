@@ -1,6 +1,7 @@
 // A subresource cannot be bound as an output and anywhere else at once. The output wins, and of two, the later.
 import { formatInfo } from '../../formats/table.js';
 import type { TextureView } from '../../ops/bindings.js';
+import type { Resource } from '../../ops/resource.js';
 import type { Context } from './context.js';
 import type { ResourceObject, ViewObject } from './objects.js';
 import { BINDING_HAZARD } from './rules.js';
@@ -60,6 +61,15 @@ export function asInput<T extends Binding>(context: Context, binding: T | null, 
   const message = 'The resource is still bound as an output, so the input slot is set to null.';
   context.report(BINDING_HAZARD, message, ownerOf(binding), messageId);
   return null;
+}
+
+/** A flip-model Present takes the back buffer from every slot that can write to it. */
+export function unbindOutput(context: Context, resource: Resource): void {
+  const { outputs } = context.state;
+  const others = (slots: Slots<ViewObject>): Slots<ViewObject> =>
+    withoutSlots(slots, ({ view }) => view.resource === resource);
+  const [targets, graphicsUavs, computeUavs] = [outputs.targets, outputs.graphicsUavs, outputs.computeUavs].map(others);
+  context.state = { ...context.state, outputs: { ...outputs, targets, graphicsUavs, computeUavs } };
 }
 
 /** Binds `changes`, and empties every other slot, input or output, that holds part of what they write. */

@@ -103,6 +103,13 @@ test('R10: the rects of a buffer count elements of its view', (t) => {
   t.deepEqual(scene.run().words(buffer), [0, 9, 0, 0, 9, 0]);
 });
 
+test('what ClearView writes to a structured view is not known', (t) => {
+  const scene = new Scene();
+  const buffer = scene.buffer(new Uint32Array(2), { MiscFlags: 'BUFFER_STRUCTURED', StructureByteStride: 4 });
+  scene.clearView(scene.uav(buffer), ONE, [rect(1, 0, 2, 1)]);
+  t.deepEqual(scene.run().words(buffer), [0, 'driver-chosen']);
+});
+
 test('W1: ClearView takes the depth of a view without stencil from the first colour', (t) => {
   const scene = new Scene();
   const texture = scene.texture('D32_FLOAT', 2, 1);
