@@ -4,10 +4,12 @@ import {
   DXGI_USAGE_UNORDERED_ACCESS,
 } from '../../generated/enums.js';
 import type { Resource } from '../../ops/resource.js';
+import type { Call } from '../../trace/call.js';
 import type { ChainDesc } from '../dxgi/chain-desc.js';
 import type { SwapChainOwner } from '../dxgi/swap-chains.js';
 import type { Lane } from '../journal.js';
 import type { Device } from './device.js';
+import { execute } from './queues.js';
 import type { Queue } from './scheduler.js';
 import { State } from './tracking/state-names.js';
 import { statusOf, TrackedResource } from './tracking/tracked-resource.js';
@@ -45,6 +47,10 @@ export class Presentation implements SwapChainOwner {
   schedule(id: number, task: (lane: Lane) => void): void {
     const queue = this.queues.get(id)!;
     this.device.scheduler.enqueue(queue, () => task(queue));
+  }
+
+  execute(id: number, call: Call): void {
+    execute(this.device, this.queues.get(id)!, call);
   }
 
   presenting(resource: Resource): void {

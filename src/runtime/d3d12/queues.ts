@@ -22,7 +22,7 @@ import { TILE_MAPPINGS } from './tile-mappings.js';
 /** What the calls of the CPU and of queues do within their events. */
 const EFFECTS: Handlers<Device> = { ...CPU_ACCESS, ...TILE_MAPPINGS };
 
-function execute(device: Device, lane: Lane, call: Call): void {
+export function execute(device: Device, lane: Lane, call: Call): void {
   try {
     if (call.method === 'ID3D12CommandQueue.BeginEvent' && lane instanceof Queue)
       lane.beginMarker(markerText(call.args));

@@ -1,4 +1,8 @@
-import { DXGI_SWAP_EFFECT_DISCARD, DXGI_SWAP_EFFECT_FLIP_DISCARD } from '../../generated/enums.js';
+import {
+  DXGI_SWAP_EFFECT_DISCARD,
+  DXGI_SWAP_EFFECT_FLIP_DISCARD,
+  DXGI_SWAP_EFFECT_FLIP_SEQUENTIAL,
+} from '../../generated/enums.js';
 import { extentOf, wholeResource } from '../../ops/geometry.js';
 import type { TextureLocation } from '../../ops/op.js';
 import type { Resource } from '../../ops/resource.js';
@@ -27,6 +31,10 @@ export class SwapChain {
 
   get discards(): boolean {
     return this.desc.SwapEffect === DXGI_SWAP_EFFECT_DISCARD || this.desc.SwapEffect === DXGI_SWAP_EFFECT_FLIP_DISCARD;
+  }
+
+  get isFlipModel(): boolean {
+    return this.desc.SwapEffect >= DXGI_SWAP_EFFECT_FLIP_SEQUENTIAL;
   }
 
   createImage(id: number): Resource {

@@ -19,6 +19,10 @@ export interface SwapChainOwner {
   schedule(device: number, task: (lane: Lane) => void): void;
   /** Called within a Present event, for the buffer that it shows. */
   presenting?(resource: Resource): void;
+  /** Called within a Present event, after a flip-model chain has moved on from the buffer. */
+  flipped?(buffer: Resource, device: number): void;
+  /** Executes a call that a what-if adds to a Present event. */
+  execute?(device: number, call: Call): void;
   /** The buffer has gone with its chain, or with a resize. */
   released?(resource: Resource): void;
 }
@@ -127,7 +131,8 @@ export class SwapChains {
       const buffer = chain.buffers.get(index);
       const flips = !(flags & DXGI_PRESENT_DO_NOT_SEQUENCE);
       journal.run(call, 'present', lane, (executed) => {
-        if (executed.method !== call.method || !buffer) return;
+        if (executed.method !== call.method) return this.owner.execute?.(chain.device, executed);
+        if (!buffer) return;
         this.beforeUse(buffer);
         this.owner.presenting?.(buffer);
         const extent = { ...extentOf(buffer, 0, 0), layers: 1 };
@@ -135,6 +140,7 @@ export class SwapChains {
         const witness = buffer.samples === 1 && snapshot && holds(snapshot, buffer) ? snapshot : null;
         journal.emit({ kind: 'output', via: 'present', source: originOf(buffer), extent, witness, unsettled: [] });
         if (flips) this.deferEffect(chain, buffer);
+        if (flips && chain.isFlipModel) this.owner.flipped?.(buffer, chain.device);
       });
       if (flips) chain.flips++;
     });
