@@ -1,10 +1,11 @@
 import type { TextureView } from '../../ops/bindings.js';
 import type { Contents } from '../../ops/contents.js';
-import { backingRegion, boxAt, regionOf, subresourcesOf, wholeBox } from '../../ops/geometry.js';
+import { backingRegion, boxAt, bufferRegion, regionOf, subresourcesOf, wholeBox } from '../../ops/geometry.js';
 import type { Mark } from '../../ops/mark.js';
 import type { Box, Region, Resource, Subresource } from '../../ops/resource.js';
 import { Arena } from './arena.js';
 import { decodeContents, decodedTwin } from './decoded.js';
+import { TILE_ELEMENTS } from './layout.js';
 import type { Mapping } from './mapping.js';
 import { Surface } from './surface.js';
 import type { Snapshot } from './tile.js';
@@ -150,6 +151,28 @@ export class Memory {
   read(subresource: Subresource, box: Box = wholeBox(subresource)): Contents {
     const region = backingRegion(regionOf(subresource, box));
     return this.surfaces(region, false)[0].read(region.box!);
+  }
+
+  /** A few bytes of a buffer, from `start` on, for reading at once. Within one tile nothing is copied. */
+  peek(
+    buffer: Resource,
+    offset: number,
+    size: number,
+  ): { bytes: Uint8Array; marks: Uint32Array | null; start: number } {
+    const { placement } = buffer;
+    const at = offset + (placement?.offset ?? 0);
+    const plane = this.planes.get(placement?.heap ?? buffer)?.[0];
+    const start = at % TILE_ELEMENTS;
+    if (plane && !plane.mappedForWriting.overlaps(at, at + size)) {
+      const { store } = plane;
+      const { bytes, marks } = store.peek(store.place(0, store.layout.mips[0], (at - start) / TILE_ELEMENTS));
+      const hasOneMark = typeof marks === 'number';
+      if (start + size <= bytes.length && !(hasOneMark && marks))
+        return { bytes, marks: hasOneMark ? null : marks, start };
+    }
+    const region = bufferRegion({ resource: buffer, offset, size });
+    const { bytes, marks } = this.read(region, region.box!);
+    return { bytes, marks, start: 0 };
   }
 
   write(subresource: Subresource, x: number, y: number, z: number, contents: Contents): void {

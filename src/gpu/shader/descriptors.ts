@@ -37,6 +37,11 @@ const CUBE_FACES = 6;
 const ROW_BYTES = 16;
 
 const samplers = new WeakMap<Sampler, Described>();
+/** The last description of each view, with all else that it depends on. */
+const textures = new WeakMap<
+  TextureView,
+  { address: number; marks: number; shape: ResourceShape; read: boolean; described: Described }
+>();
 
 function describeSampler(sampler: Sampler): Described {
   let described = samplers.get(sampler);
@@ -68,24 +73,14 @@ function checkReadable(format: number): void {
   }
 }
 
-function describeTexture(
-  memory: Memory,
-  slot: Slot,
-  shape: ResourceShape,
-  view: TextureView,
-  tracking: boolean,
-): Described {
+function textureAt(mapping: Mapping, slot: Slot, shape: ResourceShape, view: TextureView): Described {
   const plane = viewedPlane(view.format, view.resource.format);
   const format = decodedFormat(plane.format);
   checkReadable(format);
-  const mapping: Mapping =
-    format === plane.format
-      ? memory.map(view, slot.written ? 'write' : 'read', tracking && slot.written)
-      : memory.mapDecoded(view);
   const { elementBytes, mips, slicePitch } = mapping;
-  if (elementBytes !== formatInfo(format).bytes)
+  if (elementBytes !== formatInfo(format).bytes) {
     throw new UnsupportedError('a view whose texels differ in size from its resource');
-
+  }
   const lastMip = view.mipCount - 1;
   const minLod = Math.max(view.minLod - view.mip, 0) || 0;
   const record = header(view.sliceCount, view.mipCount, view.resource.samples);
@@ -95,23 +90,35 @@ function describeTexture(
     const [front, back] = view.box ? [view.box.front, view.box.back] : [0, layers];
     const address = mapping.address + (view.slice * slicePitch + offset + front * layerPitch) * elementBytes;
     if (mip === 0) record.splice(ViewField.width, 3, ...[width, height, back - front].map(bitsOfFloat));
-    if (mip + 1 <= minLod || minLod > lastMip) record.push(...ABSENT_LEVEL);
-    else
-      record.push(
-        address,
-        width,
-        height,
-        rowPitch * elementBytes,
-        back - front,
-        layerPitch * elementBytes,
-        slicePitch * elementBytes,
-        markBias,
-      );
+    const [rowBytes, layerBytes, sliceBytes] = [rowPitch, layerPitch, slicePitch].map((pitch) => pitch * elementBytes);
+    const level = [address, width, height, rowBytes, back - front, layerBytes, sliceBytes, markBias];
+    record.push(...(mip + 1 <= minLod || minLod > lastMip ? ABSENT_LEVEL : level));
   }
   record[ViewField.minLod] = bitsOfFloat(minLod);
   record[ViewField.lastMip] = bitsOfFloat(lastMip);
   const traits = { shape, format, component: plane.component, swizzle: view.swizzle, mipped: lastMip > 0 };
   return viewOf(slot, { ...traits, marked: mapping.marks !== 0 }, record);
+}
+
+function describeTexture(
+  memory: Memory,
+  slot: Slot,
+  shape: ResourceShape,
+  view: TextureView,
+  tracking: boolean,
+): Described {
+  const { read, written } = slot;
+  const mapping =
+    decodedFormat(view.format) === view.format
+      ? memory.map(view, written ? 'write' : 'read', tracking && written)
+      : memory.mapDecoded(view);
+  const { address, marks } = mapping;
+  const last = textures.get(view);
+  if (last?.address === address && last.marks === marks && last.shape === shape && last.read === read)
+    return last.described;
+  const described = textureAt(mapping, slot, shape, view);
+  textures.set(view, { address, marks, shape, read, described });
+  return described;
 }
 
 function bufferTraits(shape: ResourceShape, format: number, swizzle: number, marked: boolean): ViewTraits {

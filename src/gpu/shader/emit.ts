@@ -4,7 +4,7 @@ import { i32, i32x4, v128, type FunctionBuilder } from '../wasm/index.js';
 import { maximumAcross } from '../wasm/lanes.js';
 import { emitArithmetic } from './arithmetic/index.js';
 import { accessArray, clearArrays, loadTableRow } from './arrays.js';
-import type { Variant } from './bind.js';
+import type { Variant } from './variant.js';
 import { ControlFlow } from './control.js';
 import type { EvaluationPoint, Lanes, OutputLanes, Outputs, ShaderHost, ShaderMemory, ShaderResult } from './host.js';
 import { Invocation } from './invocation.js';

@@ -2,7 +2,7 @@ import { FLOAT_ARITHMETIC } from '../../shader/ir/arithmetic.js';
 import type { Statement } from '../../shader/ir/program.js';
 import { marksWhere, worstOf, type Marks } from '../sampling/marks.js';
 import { i32x4, v128, type FunctionBuilder, type Local, type V128 } from '../wasm/index.js';
-import type { Variant } from './bind.js';
+import type { Variant } from './variant.js';
 import type { ShaderHost, ShaderMemory } from './host.js';
 import type { Plan } from './plan.js';
 import type { Prologue } from './prologue.js';

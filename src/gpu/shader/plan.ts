@@ -28,8 +28,9 @@ export interface Slot extends Reference {
 export interface Uniforms {
   readonly binding: number;
   readonly index: number;
-  /** From the word's index to the place of its copy. */
-  readonly offsets: Map<number, number>;
+  /** The index of each word, and the place of its copy. */
+  readonly words: number[];
+  readonly offsets: number[];
   first: number;
   last: number;
 }
@@ -111,14 +112,17 @@ export class Plan {
     const name = `${binding} ${index}`;
     let uniforms = this.uniformsByName.get(name);
     if (!uniforms) {
-      uniforms = { binding, index, offsets: new Map(), first: word, last: word };
+      uniforms = { binding, index, words: [], offsets: [], first: word, last: word };
       this.uniformsByName.set(name, uniforms);
       this.uniforms.push(uniforms);
     }
-    if (!uniforms.offsets.has(word)) uniforms.offsets.set(word, this.reserve(UNIFORM_BYTES));
+    const known = uniforms.words.indexOf(word);
+    if (known >= 0) return uniforms.offsets[known];
+    uniforms.words.push(word);
+    uniforms.offsets.push(this.reserve(UNIFORM_BYTES));
     uniforms.first = Math.min(uniforms.first, word);
     uniforms.last = Math.max(uniforms.last, word);
-    return uniforms.offsets.get(word) as number;
+    return this.fixedBytes - UNIFORM_BYTES;
   }
 
   isInvariant(value: Value): boolean {

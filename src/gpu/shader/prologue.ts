@@ -4,7 +4,7 @@ import { SamplerState } from '../sampling/sampler.js';
 import { View } from '../sampling/view.js';
 import { i32, v128, type FunctionBuilder, type I32 } from '../wasm/index.js';
 import { emitArithmetic } from './arithmetic/index.js';
-import type { Variant } from './bind.js';
+import type { Variant } from './variant.js';
 import type { Traits } from './descriptors.js';
 import type { Plan, Slot } from './plan.js';
 import { constantDatum, type Datum } from './values.js';
@@ -27,7 +27,7 @@ function uniformAt(block: I32, offset: number, tracking: boolean): Datum {
   return { value, flushed, mark: tracking ? mark : null, kind: 'raw' };
 }
 
-export function emitPrologue(fn: FunctionBuilder, { tracking, traits }: Variant, plan: Plan, block: I32): Prologue {
+export function emitPrologue(fn: FunctionBuilder, { tracking, kinds }: Variant, plan: Plan, block: I32): Prologue {
   const values = new Map<Value, Datum>();
   const evaluate = (statement: Statement): Datum[] => {
     if (statement.op === 'constant') return [constantDatum(statement.bits)];
@@ -41,8 +41,8 @@ export function emitPrologue(fn: FunctionBuilder, { tracking, traits }: Variant,
     evaluate(statement).forEach((datum, i) => values.set(statement.results[i], datum));
   }
   const slots = new Map<Slot, Opened>();
-  for (const [slot, [kind]] of traits) {
-    if (slot.index !== null) slots.set(slot, open(fn, kind, fn.let(i32.load(block, slot.offset))));
-  }
+  plan.slots.forEach((slot, i) => {
+    if (slot.index !== null) slots.set(slot, open(fn, kinds[i][0].traits, fn.let(i32.load(block, slot.offset))));
+  });
   return { values, slots };
 }

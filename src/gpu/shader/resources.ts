@@ -85,8 +85,8 @@ function forEachKind(
 ): void {
   if (slots.length === 0) return body([]);
   const [record] = records;
-  const kinds = run.variant.traits.get(slots[0]) ?? [];
-  kinds.forEach((traits, kind) => {
+  const kinds = run.variant.kinds[run.plan.slots.indexOf(slots[0])];
+  kinds.forEach(({ traits }, kind) => {
     const rest = (): void => {
       const first = open(run.fn, traits, record);
       forEachKind(run, slots.slice(1), records.slice(1), (chosen) => body([first, ...chosen]));
