@@ -1,4 +1,5 @@
 // The records in the arena through which the host and the kernels talk. Each lists its fields with their sizes.
+import { STAGING_BYTES } from '../wasm/staged-loop.js';
 
 function record<K extends string>(fields: Record<K, number>): Readonly<Record<K | 'size', number>> {
   const offsets: Record<string, number> = {};
@@ -86,6 +87,16 @@ export const DRAW = record({
   maxBias: 4,
   probe: 4,
 });
+
+export const MARK_FIELDS = [
+  'taint',
+  'doubt',
+  'consumedDepth',
+  'consumedStencil',
+  'consumedBlend',
+  'consumedShader',
+] as const;
+export type MarkField = (typeof MARK_FIELDS)[number];
 
 export const NO_KERNEL = -1;
 
@@ -204,6 +215,7 @@ export const SCRATCH = record({
   vertexCount: 4,
   shapeCount: 8,
   sampleOffsets: 16 * 16,
+  staging: STAGING_BYTES,
   corners: 2 * MAX_CORNERS * CORNER.size,
   quads: (QUEUED_QUADS + (SMALL_SHAPE / 2 + 2) ** 2) * QUAD.size,
   shapes: (QUEUED_SHAPES + MAX_SHAPES_PER_PRIMITIVE) * MAX_SHAPE_BYTES,

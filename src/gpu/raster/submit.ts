@@ -4,13 +4,11 @@ import type { Gpu } from '../gpu.js';
 import { chunkMemory, forEachChunk, writeChunkRecord, type Chunk } from './chunks.js';
 import { drawRecordBytes, writeDrawRecord } from './draw-record.js';
 import type { PreparedDraw } from './prepare.js';
-import { DRAW } from './records.js';
+import { DRAW, MARK_FIELDS, type MarkField } from './records.js';
 import { Scheduler } from './scheduler.js';
 
-const MARK_FIELDS = ['taint', 'doubt', 'consumedDepth', 'consumedStencil', 'consumedBlend', 'consumedShader'] as const;
-
 /** As in a DRAW record. A draw that spans batches has a record in each, and these are their totals. */
-export type Results = Record<(typeof MARK_FIELDS)[number], Mark> & { samplesPassed: number };
+export type Results = Record<MarkField, Mark> & { samplesPassed: number };
 
 export interface Submission {
   /** Called when a chunk is done, before its memory is used again. It makes the draw run in order, on this thread. */

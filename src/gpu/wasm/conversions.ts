@@ -29,9 +29,10 @@ export function unormToFloat(code: V128, bits: number): V128 {
 export function scaleToUnorm(fn: FunctionBuilder, value: V128, bits: number): V128 {
   const x = fn.let(value);
   const scaled = fn.let(f32x4.mul(x, 2 ** bits));
-  const nearest = fn.let(f32x4.nearest(scaled));
+  const rounded = fn.let(f32x4.add(scaled, ROUNDER));
+  const nearest = fn.let(bits < 22 ? f32x4.sub(rounded, ROUNDER) : f32x4.nearest(scaled));
   const borrow = f32x4.lt(f32x4.add(f32x4.sub(scaled, nearest), 0.5), x);
-  return i32x4.add(bits < 22 ? roundToInt(nearest) : i32x4.trunc_sat_f32x4_s(nearest), borrow);
+  return i32x4.add(bits < 22 ? i32x4.sub(rounded, ROUNDER_BITS) : i32x4.trunc_sat_f32x4_s(nearest), borrow);
 }
 
 export function floatToUnorm(fn: FunctionBuilder, value: V128, bits: number): V128 {

@@ -1,33 +1,33 @@
 import type { ModuleBuilder } from './module.js';
 import { asI32, type Operand } from './operands.js';
 import { i32 } from './scalar.js';
-import { TYPE_CODES, flatten, inlineVector, unsignedLeb } from './value.js';
-import type { Code, I32, ResultType, Value, ValueType } from './value.js';
-import { v128 } from './vector.js';
+import { TYPE_CODES, flatten, unsignedLeb } from './value.js';
+import type { Code, I32, Label, ResultType, Value, ValueType } from './value.js';
 
 /** A variable. It starts as zero at function entry, and is not reset on each pass of a loop. */
 export interface Local<T extends ValueType = ValueType> extends Value<T> {
   readonly index: number;
 }
 
-/** The target of a branch: the end of a block, or the start of a loop. */
-export interface Label {
-  readonly depth: number;
+export interface Statement {
+  readonly code: Code;
+  /** It has no effect beyond its variables, and reads nothing that the loop around it writes. */
+  readonly isPure?: boolean;
 }
 
 export type Locals<P extends readonly ValueType[]> = { readonly [K in keyof P]: Local<P[K]> };
 
-const END = 0x0b;
-/** All zeros and all ones take one instruction to make. */
-const IS_CHEAP = /^(0+|f+)$/;
+const [BLOCK, LOOP, IF, ELSE, END] = [0x02, 0x03, 0x04, 0x05, 0x0b];
+
+function codeOf(statements: readonly Statement[]): Code {
+  return statements.map(({ code }) => code);
+}
 
 /** Appends statements to one function. */
 export class FunctionBuilder {
-  private readonly types: ValueType[] = [];
-  private readonly body: number[] = [];
-  private readonly entry: number[] = [];
-  private readonly vectors = new Map<string, Code>();
-  private depth = 0;
+  readonly locals: Local[] = [];
+  private statements: Statement[] = [];
+  private isPure = false;
   readonly parameters: readonly Local[];
 
   constructor(
@@ -38,8 +38,10 @@ export class FunctionBuilder {
   }
 
   local<T extends ValueType>(type: T): Local<T> {
-    const index = this.types.push(type) - 1;
-    return { type, index, code: [0x20, unsignedLeb(index)] };
+    const index = this.locals.length;
+    const local: Local<T> = { type, index, code: { kind: 'get', local: index } };
+    this.locals.push(local);
+    return local;
   }
 
   /** Evaluates `value` here, into a new variable. */
@@ -50,7 +52,7 @@ export class FunctionBuilder {
   }
 
   set<T extends ValueType>(local: Local<T>, value: Value<NoInfer<T>>): void {
-    this.append([value.code, 0x21, unsignedLeb(local.index)]);
+    this.append([value.code, { kind: 'set', local: local.index }]);
   }
 
   increment(local: Local<'i32'>, step: Operand<'i32'> = 1): void {
@@ -62,33 +64,32 @@ export class FunctionBuilder {
     this.append(effect.type === 'void' ? effect.code : [effect.code, 0x1a]);
   }
 
-  block(body: (end: Label) => void): void {
-    this.nest(0x02, body);
+  block(body: (end: Label) => void, end: Label = { isUsed: false }): void {
+    const statements = this.capture(() => body(end));
+    if (end.isUsed) this.appendScope(BLOCK, end, codeOf(statements));
+    else this.insert(statements);
   }
 
   /** Runs once, and again for each branch to `start`. */
   loop(body: (start: Label) => void): void {
-    this.nest(0x03, body);
+    const start = { isUsed: false };
+    this.appendScope(LOOP, start, codeOf(this.capture(() => body(start))));
   }
 
   if(condition: I32, then: () => void, otherwise?: () => void): void {
-    this.append(condition.code);
-    this.nest(0x04, () => {
-      then();
-      if (!otherwise) return;
-      this.append(0x05);
-      otherwise();
-    });
+    const branches = [codeOf(this.capture(then)), otherwise ? [ELSE, codeOf(this.capture(otherwise))] : []];
+    this.appendScope([condition.code, IF], { isUsed: false }, branches);
   }
 
   while(condition: I32, body: (exit: Label) => void): void {
-    this.block((exit) =>
+    // With the test at the bottom, V8 hoists what is invariant out of the loop.
+    this.block((exit) => {
+      this.brIf(exit, i32.eqz(condition));
       this.loop((start) => {
-        this.brIf(exit, i32.eqz(condition));
         body(exit);
-        this.br(start);
-      }),
-    );
+        this.brIf(start, condition);
+      });
+    });
   }
 
   /** Counts from `from` while below `to` (unsigned, and evaluated on each pass). A branch to `next` continues. */
@@ -122,44 +123,44 @@ export class FunctionBuilder {
     this.append([value?.code ?? [], 0x0f]);
   }
 
+  /** Promises that all that `body` emits is pure, in the sense of `Statement`. */
+  pure<T>(body: () => T): T {
+    const { isPure } = this;
+    this.isPure = true;
+    const result = body();
+    this.isPure = isPure;
+    return result;
+  }
+
+  /** Gives what `body` emits, rather than appending it. */
+  capture(body: () => void): Statement[] {
+    const outer = this.statements;
+    const inner: Statement[] = (this.statements = []);
+    body();
+    this.statements = outer;
+    return inner;
+  }
+
+  insert(statements: readonly Statement[]): void {
+    for (const statement of statements) this.statements.push(statement);
+  }
+
   /** The function's entry in the code section, without its size. */
   encode(): number[] {
-    const locals = this.types.slice(this.parameters.length);
-    const header = flatten([unsignedLeb(locals.length), locals.map((type) => [1, TYPE_CODES[type]])]);
-    return header.concat(this.entry, this.body, END);
+    const locals = this.locals.slice(this.parameters.length);
+    return flatten([unsignedLeb(locals.length), locals.map(({ type }) => [1, TYPE_CODES[type]]), codeOf(this.statements), END]);
   }
 
   private distanceTo(label: Label): Code {
-    return unsignedLeb(this.depth - label.depth);
+    label.isUsed = true;
+    return { kind: 'branch', label };
   }
 
-  private nest(opcode: number, body: (label: Label) => void): void {
-    this.append([opcode, TYPE_CODES.void]);
-    body({ depth: ++this.depth });
-    this.depth--;
-    this.append(END);
+  private appendScope(opening: Code, label: Label, body: Code): void {
+    this.append([opening, TYPE_CODES.void, { kind: 'scope', label, body }, END]);
   }
 
   private append(code: Code): void {
-    flatten(code, this.body, this.vectorConstant);
+    this.statements.push({ code, isPure: this.isPure });
   }
-
-  /**
-   * V8 builds a vector constant anew at each use, on the ports that arithmetic needs. One that was loaded on entry it
-   * keeps in a register or reloads from the stack.
-   */
-  private readonly vectorConstant = (hex: string): Code => {
-    let code = this.vectors.get(hex);
-    if (code === undefined) {
-      const address = IS_CHEAP.test(hex) ? null : this.module.constants.vectorAddress(hex);
-      code = inlineVector(hex);
-      if (address !== null) {
-        const local = this.local('v128');
-        flatten([v128.load(0, address).code, 0x21, unsignedLeb(local.index)], this.entry);
-        code = local.code;
-      }
-      this.vectors.set(hex, code);
-    }
-    return code;
-  };
 }

@@ -1,4 +1,4 @@
-import { MIN_PAGES, type Constants } from './constants.js';
+import type { Constants } from './constants.js';
 import { FunctionBuilder, type Locals } from './function.js';
 import { TYPE_CODES, flatten, unsignedLeb } from './value.js';
 import type { Code, Effect, I32, ResultType, Value, ValueType } from './value.js';
@@ -69,7 +69,7 @@ export class ModuleBuilder {
   /** Profiles and stack traces show the functions under `name`. */
   encode(name: string): Uint8Array<ArrayBuffer> {
     const imports = [
-      [text('env'), text('memory'), 2, 3, MIN_PAGES, unsignedLeb(MAX_PAGES)],
+      [text('env'), text('memory'), 2, 3, 0, unsignedLeb(MAX_PAGES)],
       [text('env'), text('table'), 1, 0x70, 0, 0],
     ];
     const names = this.functions.map((_, index) => [unsignedLeb(index), text(`${name}.${index}`)]);

@@ -14,7 +14,7 @@ function bytesOf(array: ArrayBufferView): number[] {
 }
 
 export function vectorConstant(lanes: ArrayBufferView): V128 {
-  return { type: 'v128', code: Buffer.from(lanes.buffer).toString('hex') };
+  return { type: 'v128', code: [simd(0x0c), bytesOf(lanes)] };
 }
 
 export function i64Constant(value: bigint): I64 {

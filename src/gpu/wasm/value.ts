@@ -1,8 +1,19 @@
 export type ValueType = 'i32' | 'i64' | 'f32' | 'f64' | 'v128';
 export type ResultType = ValueType | 'void';
 
-/** Bytes, nested so that building an expression copies nothing. A string is a vector constant, in hexadecimal. */
-export type Code = number | string | readonly Code[];
+/** The target of a branch: the end of a block, or the start of a loop. */
+export interface Label {
+  isUsed: boolean;
+}
+
+/** The parts of code that analyses look for, or whose bytes depend on where they end up. */
+export type Reference =
+  | { readonly kind: 'get' | 'set'; readonly local: number }
+  | { readonly kind: 'branch'; readonly label: Label }
+  | { readonly kind: 'scope'; readonly label: Label; readonly body: Code };
+
+/** Bytes, nested so that building an expression copies nothing. */
+export type Code = number | Reference | readonly Code[];
 
 /**
  * An expression. It is evaluated at each place where it is used, and reads locals and memory there: bind it with
@@ -45,13 +56,28 @@ export function signedLeb64(value: bigint): Code {
   return value >= -0x40n && value < 0x40n ? low : [low | 0x80, signedLeb64(value >> 7n)];
 }
 
-export function inlineVector(hex: string): Code {
-  return [0xfd, 0x0c, ...Buffer.from(hex, 'hex')];
+const LOCAL_OPCODES = { get: 0x20, set: 0x21 };
+
+export function isList(code: Code): code is readonly Code[] {
+  return Array.isArray(code);
 }
 
-export function flatten(code: Code, bytes: number[] = [], vector: (hex: string) => Code = inlineVector): number[] {
-  if (typeof code === 'number') bytes.push(code);
-  else if (typeof code === 'string') flatten(vector(code), bytes);
-  else for (const part of code) flatten(part, bytes, vector);
+export function flatten(root: Code): number[] {
+  const bytes: number[] = [];
+  const scopes: Label[] = [];
+  const visit = (code: Code): void => {
+    if (typeof code === 'number') bytes.push(code);
+    else if (isList(code)) for (let i = 0; i < code.length; i++) visit(code[i]);
+    else if (code.kind === 'branch') visit(unsignedLeb(scopes.length - 1 - scopes.lastIndexOf(code.label)));
+    else if (code.kind === 'scope') {
+      scopes.push(code.label);
+      visit(code.body);
+      scopes.pop();
+    } else {
+      bytes.push(LOCAL_OPCODES[code.kind]);
+      visit(unsignedLeb(code.local));
+    }
+  };
+  visit(root);
   return bytes;
 }

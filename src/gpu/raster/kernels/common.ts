@@ -1,4 +1,5 @@
 // Small emitters that several kernels use.
+import type { Variant } from '../../shader/bind.js';
 import { maximumAcross } from '../../wasm/lanes.js';
 import { atomic, i32, i32x4, select, v128 } from '../../wasm/index.js';
 import type { FunctionBuilder, I32, Operand, V128 } from '../../wasm/index.js';
@@ -25,6 +26,11 @@ export function isSet(lanes: V128): V128 {
 /** `base + index * stride`. */
 export function element(base: I32, index: I32, stride: Operand<'i32'>): I32 {
   return i32.add(base, i32.mul(index, stride));
+}
+
+/** A shader that writes no memory, not even arrays of its own, may be cut into stages. */
+export function emitShader<T>(fn: FunctionBuilder, { ordered, scratchBytes }: Variant, emit: () => T): T {
+  return ordered || scratchBytes > 0 ? emit() : fn.pure(emit);
 }
 
 /** Null stands for marks that are sure to be defined. */

@@ -1,5 +1,6 @@
 // Takes queued quads through the pixel shader and the output merger. A coverage has a bit for each sample of each
 // lane, or with one sample is a lane mask.
+import { D3D12_COMPARISON_FUNC_NOT_EQUAL } from '../../../generated/enums.js';
 import type { KernelBody } from '../../gpu.js';
 import type { Variant } from '../../shader/bind.js';
 import { prepareShader } from '../../shader/emit.js';
@@ -7,10 +8,11 @@ import type { OutputLanes, Outputs, ShaderResult } from '../../shader/host.js';
 import { roundToInt } from '../../wasm/conversions.js';
 import { clampLanes } from '../../wasm/lanes.js';
 import { f32x4, i32, i32x4, v128, type FunctionBuilder, type I32, type Label, type V128 } from '../../wasm/index.js';
+import { stagedLoop } from '../../wasm/staged-loop.js';
 import type { PixelKey } from '../keys.js';
 import { DRAW, QUAD, SCRATCH } from '../records.js';
 import { ColorTarget } from './color.js';
-import { ZERO, bindMarks, isSet, marksIn, worst, type Marks } from './common.js';
+import { ZERO, bindMarks, emitShader, isSet, marksIn, worst, type Marks } from './common.js';
 import { DepthStencil, writesStencil } from './depth-stencil.js';
 import { Point, attribute, offsetOfSample } from './interpolation.js';
 import { Ledger } from './ledger.js';
@@ -46,7 +48,13 @@ function testOrder(
   const { specialOutputs, discards } = variant.shader.declarations;
   if (variant.ordered || probes || specialOutputs.some((name) => name !== 'coverage')) return 'late';
   if (!discards && !alphaToCoverage && specialOutputs.length === 0) return 'early';
-  return depthStencil && writesStencil(depthStencil) ? 'late' : 'peek';
+  // A look may come before earlier quads have written, so a write must never turn a failure into a pass.
+  const mayRelent =
+    depthStencil?.depthWrite &&
+    (depthStencil.bounds ||
+      depthStencil.depthMarks ||
+      depthStencil.depthComparison === D3D12_COMPARISON_FUNC_NOT_EQUAL);
+  return mayRelent || (depthStencil && writesStencil(depthStencil)) ? 'late' : 'peek';
 }
 
 class PixelStage {
@@ -75,19 +83,24 @@ class PixelStage {
     this.sampleMask = v128.load32_splat(draw, DRAW.sampleMask);
   }
 
-  run(first: I32, end: I32): void {
+  run(scratch: I32, end: I32): void {
     const { fn, key } = this;
-    fn.for(first, end, QUAD.size, (entry) => {
+    const queue = { from: i32.add(scratch, SCRATCH.quads), to: end, step: QUAD.size };
+    stagedLoop(fn, queue, fn.let(i32.add(scratch, SCRATCH.staging)), (entry, next) => {
       const [x, y, shape] = [QUAD.x, QUAD.y, QUAD.shape].map((field) => fn.let(i32.load(entry, field)));
       const quad = { x, y, shape, layered: key.layout.layer !== null };
       const scanned = v128.load(entry, QUAD.coverage);
       const covered = fn.let(key.samples === 1 ? scanned : v128.and(scanned, 2 ** key.samples - 1));
       const center = new Point(fn, quad, null);
       const unclipped = this.clipByDistances(quad, center, covered);
-      const shade = (sample: Sample): void =>
-        fn.block((done) => this.shadeFragment(quad, center, sample, covered, unclipped, done));
-      if (!this.variant?.shader.declarations.perSample || !this.sharesSamples || key.samples === 1) return shade(null);
-      forEachSample(fn, key.samples, unclipped, (_mask, sample) => (shade(sample), []));
+      const shade = (sample: Sample, done: Label): void =>
+        this.shadeFragment(quad, center, sample, covered, unclipped, done);
+      if (!this.variant?.shader.declarations.perSample || !this.sharesSamples || key.samples === 1)
+        return shade(null, next);
+      forEachSample(fn, key.samples, unclipped, (_mask, sample) => {
+        fn.block((done) => shade(sample, done));
+        return [];
+      });
     });
     this.ledger.settle(this.draw);
   }
@@ -162,7 +175,10 @@ class PixelStage {
       const mask = fn.let(
         tested.doubt && !variant.ordered ? isSet(v128.or(running, tested.doubt)) : this.lanesOf(running),
       );
-      const result = this.runShader({ mask, mark: alive.doubt, ...pixelInputs(fn, key, variant.shader, fragment) });
+      const { runShader } = this;
+      const result = emitShader(fn, variant, () =>
+        runShader({ mask, mark: alive.doubt, ...pixelInputs(fn, key, variant.shader, fragment) }),
+      );
       outputs = result.outputs;
       alive = this.applyShaderCoverage(fragment, alive, result, mask);
     }
@@ -252,7 +268,7 @@ class PixelStage {
 
   private writeColors({ quad, reached }: Fragment, { coverage, doubt }: Survivors, outputs: Outputs): void {
     const { fn } = this;
-    const writers = this.targets.map((target) => target.prepare(quad, outputs));
+    const writers = fn.pure(() => this.targets.map((target) => target.prepare(quad, outputs)));
     forEachSample(fn, this.key.outputSamples, doubt ? reached : coverage, (lanes, sample) => {
       const mask = doubt ? fn.let(sampleMask(coverage, sample)) : lanes;
       for (const write of writers) write(sample, mask, bindMarks(fn, marksIn(doubt, lanes)));
@@ -263,6 +279,5 @@ class PixelStage {
 
 /** Its parameters are the DRAW, the end of the queue of quads, and the SCRATCH. */
 export function pixelKernel(key: PixelKey, variant: Variant | null): KernelBody {
-  return (fn, draw, end, scratch) =>
-    new PixelStage(fn, key, variant, draw, scratch).run(i32.add(scratch, SCRATCH.quads), end);
+  return (fn, draw, end, scratch) => new PixelStage(fn, key, variant, draw, scratch).run(scratch, end);
 }
