@@ -31,9 +31,10 @@ export class Reducer {
     }
   }
 
-  /** By frames, then by objects, then by methods, then call by call. */
+  /** By objects, by frames, by both, by methods, and then call by call. */
   dropAll(isSpare: (call: Call) => boolean, frameOf: (call: Call) => number): void {
     const keys: ((call: Call) => unknown)[] = [
+      ({ object }) => object,
       frameOf,
       (call) => `${frameOf(call)} ${call.object}`,
       ({ method }) => method,

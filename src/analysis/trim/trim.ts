@@ -35,15 +35,20 @@ function editedCalls(calls: readonly Call[], { events }: Timeline): Call[] {
   return edited.filter((call) => call !== null);
 }
 
-/** The runtime does not need Map and Unmap around an upload, but a reader of the trace does. */
+/** The needed calls, with the Map and Unmap around each upload and the snapshot before each Present. */
 function pinnedCalls(calls: readonly Call[], needed: readonly Event[]): Set<Call> {
   const indices = new Set(needed.map(({ call }) => call.index));
   const pinned = new Set(calls.filter(({ index }) => indices.has(index)));
   const maps = new Map<number, Call>();
+  const snapshots = new Map<number, Call>();
   for (const call of calls) {
     const name = methodName(call.method);
     const resource = 'pResource' in call.args ? call.args.pResource : call.object;
-    if (name === 'Map') maps.set(resource, call);
+    if (name === 'Snapshot') snapshots.set(call.object, call);
+    else if (name.startsWith('Present') && snapshots.has(call.object)) {
+      if (pinned.has(call)) pinned.add(snapshots.get(call.object)!);
+      snapshots.delete(call.object);
+    } else if (name === 'Map') maps.set(resource, call);
     else if (name === 'Unmap' && pinned.has(maps.get(resource)!)) pinned.add(call);
     else if (call.method === 'Capture.Upload' && pinned.has(call) && maps.has(call.args.resource))
       pinned.add(maps.get(call.args.resource)!);
