@@ -24,3 +24,9 @@ export interface Mapping {
   /** Every mip of the resource, though only the mapped region is sure to be current. */
   readonly mips: readonly MipLayout[];
 }
+
+/**
+ * Offered a subresource that holds one value, and has yet to be written out at `address`. If it accepts, it must have
+ * done so before its own mapping is used, and by the next flush.
+ */
+export type FillLater = (address: number, mip: MipLayout, elementBytes: number, value: Uint8Array) => boolean;

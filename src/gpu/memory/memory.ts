@@ -6,7 +6,7 @@ import type { Box, Region, Resource, Subresource } from '../../ops/resource.js';
 import { Arena } from './arena.js';
 import { decodeContents, decodedTwin } from './decoded.js';
 import { TILE_ELEMENTS } from './layout.js';
-import type { Mapping } from './mapping.js';
+import type { FillLater, Mapping } from './mapping.js';
 import { Surface } from './surface.js';
 import type { Snapshot } from './tile.js';
 import { TileStore, type TilePlace } from './tile-store.js';
@@ -78,7 +78,7 @@ export class Memory {
   }
 
   /** `withMarks` asks for marks even where all is defined, as code that may write some must. */
-  map(region: Region, access: MapAccess, withMarks: boolean = false): Mapping {
+  map(region: Region, access: MapAccess, withMarks: boolean = false, fillLater?: FillLater): Mapping {
     const backing = backingRegion(region);
     const plane = this.planeOf(backing);
     const [start, end] = plane.bounds(backing);
@@ -97,7 +97,7 @@ export class Memory {
     const write = access === 'write';
     if (access !== 'test' && (write ? plane.mappedForReading : plane.mappedForWriting).overlaps(start, end))
       this.onConflict();
-    const marked = this.load(plane, backing, write, withMarks);
+    const marked = this.load(plane, backing, write, withMarks, fillLater);
     this.mapped.add(plane);
     plane.mapped.add(start, end);
     if (access === 'read') plane.mappedForReading.add(start, end);
@@ -235,13 +235,14 @@ export class Memory {
   }
 
   /** Makes the arena's copy of a region current, and tells whether it comes with marks. */
-  private load(plane: Plane, region: Region, write: boolean, withMarks: boolean): boolean {
+  private load(plane: Plane, region: Region, write: boolean, withMarks: boolean, fillLater?: FillLater): boolean {
     const { store, mappedForWriting } = plane;
     this.makeResident(plane);
     if (withMarks) store.allocateMarks();
     if (store.isReady(write) && !(write && withMarks)) return withMarks;
     let marked = withMarks;
     const places = this.placesOf(plane, region);
+    if (fillLater && region.mipCount * region.sliceCount === 1) store.offerFill(places, fillLater);
     for (const place of places) {
       store.load(place, write);
       marked ||= store.hasMarks(place, !mappedForWriting.overlaps(place.planeStart, place.planeStart + place.count));

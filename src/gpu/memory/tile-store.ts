@@ -3,6 +3,7 @@ import type { Resource } from '../../ops/resource.js';
 import type { Arena } from './arena.js';
 import { bytesOf, copyBytes, fillBytes, isUniform, part } from './bytes.js';
 import { layOut, TILE_ELEMENTS, unmarkPadding, type PlaneLayout, type TiledMip } from './layout.js';
+import type { FillLater } from './mapping.js';
 import { readTile, sameTile, uniformTile, writableCopy, type Tile } from './tile.js';
 
 // Which copy of a tile is current.
@@ -124,6 +125,18 @@ export class TileStore {
     const { index } = place;
     if (this.sides[index] === IN_TILE) this.copyIn(place);
     if (write) this.moveTo(index, IN_ARENA);
+  }
+
+  /** If all tiles of a subresource hold one defined value, `fillLater` may take over loading them for writing. */
+  offerFill(places: readonly TilePlace[], fillLater: FillLater): void {
+    const [{ index: first, mip, planeStart }] = places;
+    const tile = this.tiles[first];
+    const { elementBytes } = this.layout;
+    const holdsIt = ({ index }: TilePlace): boolean =>
+      this.tiles[index] === tile && this.sides[index] === IN_TILE && this.markStates[index] === UNMARKED;
+    if (tile.marks !== DEFINED || tile.bytes.length > elementBytes || !places.every(holdsIt)) return;
+    if (!fillLater(this.address + planeStart * elementBytes, mip, elementBytes, tile.bytes)) return;
+    for (const { index } of places) this.moveTo(index, IN_ARENA);
   }
 
   /** Of a loaded tile. Unless `settled` it may say yes in error, but does not look at memory that is being written. */

@@ -2,10 +2,11 @@
 import type { TextureView } from '../../ops/bindings.js';
 import { extentOf, mipSize } from '../../ops/geometry.js';
 import type { DrawState } from '../../ops/op.js';
+import type { Gpu } from '../gpu.js';
 import type { Mapping } from '../memory/mapping.js';
-import type { Memory } from '../memory/memory.js';
 import { UnsupportedError } from '../unsupported.js';
 import { writesStencil } from './kernels/depth-stencil.js';
+import { LateFill } from './late-fill.js';
 import type { Plan } from './plan.js';
 import { DEPTH_ATTACHMENT, STENCIL_ATTACHMENT } from './records.js';
 
@@ -25,27 +26,27 @@ export interface Framebuffer {
 const MAX_TEXTURE_SIZE = 16384;
 const MAX_LAYERS = 2048;
 
-function attach(memory: Memory, index: number, view: TextureView, written: boolean, withMarks: boolean): Attachment {
+function attach(gpu: Gpu, index: number, view: TextureView, written: boolean, withMarks: boolean): Attachment {
   if (view.resource.dimension === 'buffer') throw new UnsupportedError('a buffer as a render target');
-  return { index, view, written, mapping: memory.map(view, written ? 'write' : 'test', written && withMarks) };
+  const { memory } = gpu;
+  const mapping = written ? memory.map(view, 'write', withMarks, gpu.unit(LateFill).accept) : memory.map(view, 'test');
+  return { index, view, written, mapping };
 }
 
 /** Whatever is written needs marks if the shaders have any, or if a test reads some. */
-export function mapAttachments(memory: Memory, plan: Plan, state: DrawState, withMarks: boolean): Attachment[] {
+export function mapAttachments(gpu: Gpu, plan: Plan, state: DrawState, withMarks: boolean): Attachment[] {
   const attachments: Attachment[] = [];
   const { depthStencil } = plan;
   if (depthStencil && state.depthTarget) {
     const { view } = state.depthTarget;
     const { depthTest, bounds, depthWrite, stencilTest } = depthStencil;
-    if (depthTest || bounds) attachments.push(attach(memory, DEPTH_ATTACHMENT, view, depthWrite, withMarks));
+    if (depthTest || bounds) attachments.push(attach(gpu, DEPTH_ATTACHMENT, view, depthWrite, withMarks));
     if (stencilTest)
-      attachments.push(
-        attach(memory, STENCIL_ATTACHMENT, { ...view, plane: 1 }, writesStencil(depthStencil), withMarks),
-      );
+      attachments.push(attach(gpu, STENCIL_ATTACHMENT, { ...view, plane: 1 }, writesStencil(depthStencil), withMarks));
     if (!withMarks && attachments.some(({ mapping }) => mapping.marks !== 0))
-      return mapAttachments(memory, plan, state, true);
+      return mapAttachments(gpu, plan, state, true);
   }
-  for (const { index } of plan.targets) attachments.push(attach(memory, index, state.targets[index]!, true, withMarks));
+  for (const { index } of plan.targets) attachments.push(attach(gpu, index, state.targets[index]!, true, withMarks));
   return attachments;
 }
 

@@ -43,7 +43,7 @@ export function prepareDraw(gpu: Gpu, op: DrawOp, probe: Probe | null): Prepared
   const geometry = state.geometry && bindStage(gpu, state.geometry, { tracking: vertex.variant.tracking });
   const { tracking } = (geometry ?? vertex).variant;
   const pixel = state.pixel && plan.stream !== null ? bindStage(gpu, state.pixel, { tracking }) : null;
-  const attachments = mapAttachments(memory, plan, state, pixel?.variant.tracking ?? false);
+  const attachments = mapAttachments(gpu, plan, state, pixel?.variant.tracking ?? false);
 
   const pipeline = cache.pipelineOf(entry, op, {
     vertex: vertex.variant,

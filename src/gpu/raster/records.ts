@@ -148,6 +148,9 @@ export const CHUNK = record({
   lastStrips: 4,
 });
 
+/** A clear that the strips carry out. It takes the place of a chunk's `inputs`. */
+export const FILL = record({ pattern: 16, address: 4, rowBytes: 4, rows: 4, layers: 4 });
+
 /** `vertices` are addresses, the leading vertex first. A geometry shader's input has room for six. */
 export const PRIMITIVE = record({ id: 4, vertices: 12 });
 export const GEOMETRY_INPUT = record({ id: 4, vertices: 24 });

@@ -9,6 +9,10 @@ const SMALL_AREA = 128 * 128;
 /** Starting the workers costs as much as drawing about this many pixels. */
 const AREA_BEFORE_WORKERS = 2 ** 21;
 
+export function stripsAbove(row: number): number {
+  return Math.min(Math.ceil(row / 2 ** STRIP_SHIFT), LAST_STRIP + 1);
+}
+
 /** Fills one batch while the workers run the one before. */
 export class Scheduler implements Unit {
   batch: Batch;
@@ -46,10 +50,12 @@ export class Scheduler implements Unit {
 
   /** Afterwards `batch` has room for a chunk and this many bytes. */
   reserve(bytes: number): void {
-    if (this.batch.hasRoom(bytes)) return;
-    this.submit(false);
-    this.batch.reset(bytes);
-    this.generation++;
+    // Allocating can evict, and so flush, and so exchange the batches.
+    while (!this.batch.hasRoom(bytes)) {
+      this.submit(false);
+      this.batch.reset(bytes);
+      this.generation++;
+    }
   }
 
   /** `inOrder` keeps the batch on this thread, so that side effects happen in one fixed order. */
@@ -68,7 +74,7 @@ export class Scheduler implements Unit {
     this.generation++;
     batch.seal(this.scratch, batch.groupCount, 0);
     if (inOrder || batch.groupCount === 1) return this.transformThenDraw(batch, inOrder);
-    const strips = Math.min(Math.ceil(batch.bottom / 2 ** STRIP_SHIFT), LAST_STRIP + 1);
+    const strips = stripsAbove(batch.bottom);
     this.gpu.pool.start(this.kernel, batch.address, batch.groupCount + strips, batch.groupCount);
   }
 

@@ -84,3 +84,15 @@ test('an upload between draws reaches only the later one', (t) => {
   scene.memory.fill(bufferRegion(op.state.vertexBuffers[0]), new Uint8Array(1));
   t.deepEqual(scene.run(op).picture(), ['11']);
 });
+
+test('a clear that is left to the strips reaches every sample, even if its draw touches nothing or fails', (t) => {
+  for (const options of [{}, { call: { count: 2 } }, { blend: blendState({ logicOp: 99 }) }]) {
+    const scene = new Scene({ width: 382, height: 201, format: 'R8G8B8A8_UINT', depth: 'D32_FLOAT', samples: 2 });
+    scene.clear(scene.target, [1, 2, 3, 4]);
+    scene.run(scene.op(rectangle(0, 0, 1, 1, { z: 1 }), options));
+    t.deepEqual(
+      [new Set(scene.texels().map(String)), new Set(scene.reds(scene.depth))],
+      [new Set(['1,2,3,4']), new Set([1])],
+    );
+  }
+});
