@@ -55,7 +55,10 @@ export class Converter {
     private readonly hindsight: Hindsight,
     private readonly onCall: (call: Call) => void,
   ) {
-    this.objects = new ObjectTable(hindsight.outlivedReleases, (id) => this.emit('Capture.Destroy', {}, id));
+    this.objects = new ObjectTable(hindsight.outlivedReleases, (id) => {
+      this.mappings.forget(id);
+      this.emit('Capture.Destroy', {}, id);
+    });
   }
 
   convert(call: ApitraceCall): void {

@@ -29,6 +29,11 @@ export class Mappings {
     this.open.delete([context, resource, subresource].join());
   }
 
+  /** The memory of a resource that ends while it is mapped may be given to another. */
+  forget(resource: number): void {
+    for (const [key, mapping] of this.open) if (mapping.resource === resource) this.open.delete(key);
+  }
+
   /** Null if the address lies in no mapping. Mappings do not overlap, so it belongs to the nearest one below it. */
   uploadFor(address: number, bytes: Buffer): { context: number; args: ArgsOf<'Capture.Upload'> } | null {
     let nearest: Mapping | undefined;

@@ -3,8 +3,6 @@ import { IMPORT_LIMITS } from '../limits.js';
 import { Cursor, Underflow } from './cursor.js';
 import { type ApitraceCall, type Signature, Single, Struct, type Value } from './values.js';
 
-/** D3D11 tracing is younger than version 3. */
-const OLDEST_VERSION = 3;
 export const NEWEST_VERSION = 6;
 
 const EVENT = { enter: 0, leave: 1 } as const;
@@ -38,7 +36,7 @@ export class ApitraceParser {
   version: number | null = null;
   private readonly functions: Table<Signature> = new Map();
   private readonly structs: Table<readonly string[]> = new Map();
-  private readonly enums: Table<true> = new Map();
+  private readonly enums: Table<Value> = new Map();
   private readonly masks: Table<true> = new Map();
   private readonly frames: Table<true> = new Map();
   /** What the current event has defined, to forget if it must be read again with more bytes. */
@@ -115,8 +113,8 @@ export class ApitraceParser {
 
   private header(): void {
     const version = this.cursor.size();
-    if (version < OLDEST_VERSION || version > NEWEST_VERSION) {
-      throw new InputError(`its format is version ${version}, and ${OLDEST_VERSION} to ${NEWEST_VERSION} are known`);
+    if (version > NEWEST_VERSION) {
+      throw new InputError(`its format is version ${version}, and the newest that is known is ${NEWEST_VERSION}`);
     }
     if (version >= 6) {
       this.cursor.size(); // The semantic version.
@@ -204,6 +202,7 @@ export class ApitraceParser {
       case TYPE.blob:
         return cursor.bytes();
       case TYPE.enum:
+        if (this.version! < 3) return this.once(this.enums, () => this.singleEnum(depth));
         this.once(this.enums, () => this.skipNamed(() => this.value(depth + 1)));
         return this.value(depth + 1);
       case TYPE.mask:
@@ -245,6 +244,12 @@ export class ApitraceParser {
       this.defined.push([table, id]);
     }
     return entry;
+  }
+
+  /** Before version 3, an enum's signature is one name and its value. */
+  private singleEnum(depth: number): Value {
+    this.name();
+    return this.value(depth + 1);
   }
 
   private skipNamed(skipValue: () => unknown): true {

@@ -138,6 +138,16 @@ test('each memcpy goes to the mapping that holds its address', async (t) => {
   t.deepEqual(result.unmapped, [{ name: 'memcpy', count: 1 }]);
 });
 
+test('a mapping ends with its resource', async (t) => {
+  const program = new Program()
+    .buffer(Buffer.alloc(8))
+    .buffer(Buffer.alloc(8), 0x700)
+    .map(0x700, MAPPED + 4)
+    .release(0x700);
+  const { calls } = await convert(program.map(BUFFER, MAPPED).memcpy(MAPPED + 6, Buffer.from([1])));
+  t.like(calls.at(-1).args, { resource: 4, offset: 6 });
+});
+
 test('a failed call keeps its HRESULT and creates nothing', async (t) => {
   const program = new Program().device(
     'CreateBuffer',

@@ -31,8 +31,8 @@ test('chunks may end anywhere, even inside a signature', async (t) => {
   for (const size of [1, 7, 100]) t.deepEqual((await imported(snappyFile(frame().stream, size))).calls, whole);
 });
 
-test('format versions 3 to 5 give the same calls', async (t) => {
-  for (const version of [3, 4, 5]) t.deepEqual((await imported(snappyFile(frame(version).stream))).calls, whole);
+test('format versions 2 to 5 give the same calls', async (t) => {
+  for (const version of [2, 3, 4, 5]) t.deepEqual((await imported(snappyFile(frame(version).stream))).calls, whole);
 });
 
 test('the call that crashed is kept, and zeros after it are a torn end', async (t) => {

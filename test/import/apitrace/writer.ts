@@ -27,11 +27,16 @@ export const wide = (text) =>
     [...text].map((character) => character.codePointAt(0)),
   );
 export const named = (name, value) => (file) =>
-  join(
-    0x09,
-    file.once('enum', name, () => join(1, counted(name), file.value(value))),
-    file.value(value),
-  );
+  file.version < 3
+    ? join(
+        0x09,
+        file.once('enum', name, () => join(counted(name), file.value(value))),
+      )
+    : join(
+        0x09,
+        file.once('enum', name, () => join(1, counted(name), file.value(value))),
+        file.value(value),
+      );
 export const mask = (name, value) => (file) =>
   join(
     0x0a,
