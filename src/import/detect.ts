@@ -54,6 +54,9 @@ export async function detectFormat({ path, head }: InputFile): Promise<'jsonl' |
   if (start.startsWith('\n') && start.includes(`\n\b${MAGIC}`)) {
     throw new InputError(`${path} is a clearcut trace already, and needs no import.`);
   }
+  if (start === SNAPPY_MAGIC) {
+    throw new InputError(`${path} is an apitrace file with no calls. Its program was killed before any were written.`);
+  }
   if (isText(head)) return 'jsonl';
   if (start.startsWith(SNAPPY_MAGIC)) return 'snappy';
   // Brotli has no magic. An apitrace stream starts with its version, for which a few newer ones are allowed here.

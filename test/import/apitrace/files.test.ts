@@ -64,6 +64,7 @@ test('other files are refused by name', async (t) => {
   await refused(t, gzipSync('{}'), /gzip file with no apitrace stream/);
   await refused(t, Buffer.from('\x89PNG\r\n\x1a\n\0\0\0\r', 'latin1'), /neither JSON Lines nor an apitrace file/);
   await refused(t, '', /is empty/);
+  await refused(t, 'at', /apitrace file with no calls/);
   await refused(t, snappyFile(new ApitraceFile(7).stream), /version 7/);
 });
 
