@@ -25,14 +25,15 @@ function bufferSurface(contents: Contents, format = contents.width % 4 ? Format.
   return { role: 'buffer', format, contents, width, height: Math.ceil(count / width), layers: 1 };
 }
 
-/** `format` reads the elements as another format of the same size, as a view would. */
+/** `format` reads the elements as another format of the same size, as a view would. Opaque formats read as bytes. */
 export function surfaceOf({ resource, plane, mip }: Subresource, contents: Contents, format?: number): Surface {
   if (resource.dimension === 'buffer') return bufferSurface(contents, format);
   const own = formatInfo(resource.format);
   const stored = planesOf(own.id)[plane];
-  const read = formatInfo(typedFormat(format ?? stored.format));
+  const asked = formatInfo(typedFormat(format ?? stored.format));
+  const read = asked.kind === 'opaque' ? formatInfo(Format.R8_UINT) : asked;
   if (read.bytes !== stored.bytes || (read.id !== stored.format && planesOf(read.id).length > 1)) {
-    throw new InputError(`${own.name} cannot be read as ${read.name}: their elements differ in size.`);
+    throw new InputError(`${own.name} cannot be read as ${read.name}: their elements are laid out differently.`);
   }
   const { width, height } = extentOf(resource, plane, mip);
   return {

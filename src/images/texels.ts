@@ -77,7 +77,7 @@ function videoRows(surface: Surface): RowFiller {
   };
 }
 
-/** `y` counts on through the layers. An opaque format reads as zeros. */
+/** `y` counts on through the layers. */
 export function rowReader(surface: Surface): (y: number) => TexelRow {
   const { format, width } = surface;
   const row = { values: new Float64Array(width * 4), marks: new Uint32Array(width), count: width };

@@ -1,5 +1,5 @@
 import test from 'ava';
-import { Format } from '../../src/formats/table.js';
+import { Format, FORMATS } from '../../src/formats/table.js';
 import { elementText, valueText } from '../../src/formats/text.js';
 import { differenceImage } from '../../src/images/difference.js';
 import { texelAt } from '../../src/images/inspect.js';
@@ -70,6 +70,22 @@ test('a buffer folds into rows of words, and one marked byte marks its word', (t
   t.is(texelAt(surface, 0, 1).text, 'unknown since event 9');
   t.is(texelAt(surface, 1, 1), null);
   t.is(render(surface).data.at(-1), 0);
+});
+
+test('every format renders, and a mark on its last element reaches its last texel', (t) => {
+  for (const { name } of FORMATS) {
+    const frame = frameOf(subresourceOf(textureResource(name, 10, 6)), (part) => {
+      const { width, height, elementBytes } = contentsOf(part, []);
+      const marks = new Uint32Array(width * height).fill(UNKNOWN, -1);
+      return contentsOf(part, new Uint8Array(marks.length * elementBytes).fill(0x35), marks);
+    });
+    t.true(
+      PATTERN_COLORS.unknown.some((color) => String(color) === String(colors(render(frame)).at(-1))),
+      name,
+    );
+    t.is(texelAt(frame, 0, 0).state, 'defined', name);
+    t.is(texelAt(frame, frame.width - 1, frame.height - 1).state, 'unknown', name);
+  }
 });
 
 test('a format of another size is refused', (t) => {
