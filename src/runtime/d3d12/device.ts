@@ -18,7 +18,7 @@ import { Scheduler, type Fence, type Queue } from './scheduler.js';
 import type { Heap, TrackedResource } from './tracking/tracked-resource.js';
 import type { Tracker } from './tracking/tracker.js';
 
-/** A fence or a heap that another process or API made, and can change unseen. */
+/** A fence or a heap that another process or API can change unseen. */
 export interface SharedObject {
   readonly type: 'shared object';
 }

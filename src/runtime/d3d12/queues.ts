@@ -1,6 +1,10 @@
 // Queues and fences, and the events that they make.
 import type { D3D12_COMMAND_QUEUE_DESC } from '../../generated/api.js';
-import { D3D12_COMMAND_LIST_TYPE_BUNDLE, D3D12_COMMAND_LIST_TYPE_COPY } from '../../generated/enums.js';
+import {
+  D3D12_COMMAND_LIST_TYPE_BUNDLE,
+  D3D12_COMMAND_LIST_TYPE_COPY,
+  D3D12_FENCE_FLAG_SHARED,
+} from '../../generated/enums.js';
 import { bufferResource } from '../../ops/geometry.js';
 import type { Call, CallOf } from '../../trace/call.js';
 import type { EventKind } from '../event.js';
@@ -124,8 +128,9 @@ function signal(device: Device, call: Call, lane: Lane, fenceId: number, value: 
 export const QUEUE_CREATION: Handlers<Device> = {
   'ID3D12Device.CreateCommandQueue': createQueue,
   'ID3D12Device9.CreateCommandQueue1': createQueue,
-  'ID3D12Device.CreateFence': (device, { args }) =>
-    device.add(args.ppFence, { type: 'fence', value: args.InitialValue }),
+  // We would wait in vain for a signal that another process or API gives.
+  'ID3D12Device.CreateFence': (device, { args: { ppFence, Flags, InitialValue: value } }) =>
+    device.add(ppFence, Flags & D3D12_FENCE_FLAG_SHARED ? { type: 'shared object' } : { type: 'fence', value }),
 };
 
 export const QUEUE_WORK: Handlers<Device> = {

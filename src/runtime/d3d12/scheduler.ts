@@ -43,10 +43,13 @@ const MAX_BACKLOG = 4096;
 export class Scheduler {
   /** Only queues that have work outstanding. */
   private readonly backlogs = new Map<Queue, Task[]>();
+  /** The actions that wait behind all the work so far. They share one task, so as not to count as a backlog. */
+  private lastActions: (() => void)[] | null = null;
   private draining = false;
 
   enqueue(queue: Queue, run: Task['run'], wait: Task['wait'] = null): void {
     const task = { run, wait: wait && wait.fence.value < wait.value ? wait : null };
+    this.lastActions = null;
     const backlog = this.backlogs.get(queue);
     if (backlog) backlog.push(task);
     else this.backlogs.set(queue, [task]);
@@ -57,13 +60,16 @@ export class Scheduler {
 
   /** Runs `action` once all the work that has been given so far has run. */
   afterBacklog(action: () => void): void {
-    let remaining = this.backlogs.size;
-    if (remaining === 0) action();
-    for (const queue of [...this.backlogs.keys()]) {
-      this.enqueue(queue, () => {
-        if (--remaining === 0) action();
-      });
+    if (this.backlogs.size === 0) return action();
+    if (!this.lastActions) {
+      const actions: (() => void)[] = (this.lastActions = []);
+      let remaining = this.backlogs.size;
+      const run = (): void => {
+        if (--remaining === 0) for (const each of actions) each();
+      };
+      for (const backlog of this.backlogs.values()) backlog.push({ run, wait: null });
     }
+    this.lastActions.push(action);
   }
 
   signal(fence: Fence, value: bigint): void {

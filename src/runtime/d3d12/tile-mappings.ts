@@ -1,18 +1,30 @@
 // A reserved resource is emulated once it is mapped whole to one run of a heap. Until then its contents are unknown.
 import * as api from '../../generated/enums.js';
-import { wholeResource } from '../../ops/geometry.js';
+import { elementBytes, extentOf, planeCount, wholeResource } from '../../ops/geometry.js';
+import type { Resource } from '../../ops/resource.js';
 import type { ArgsOf } from '../../trace/call.js';
 import type { Handlers } from '../handlers.js';
 import type { Device } from './device.js';
-import { packedBytes, TILE_BYTES } from './objects/resources.js';
+import { TILE_BYTES } from './objects/resources.js';
 import type { Occupancy, TrackedResource } from './tracking/tracked-resource.js';
 import { UNMAPPED_TILES } from './tracking/tracker.js';
 
 type Update = ArgsOf<'ID3D12CommandQueue.UpdateTileMappings'>;
 
-/** Exact for a buffer, and for a texture whose mips fill their tiles. */
-function tilesNeeded({ resource }: TrackedResource): number {
-  return Math.ceil(packedBytes(resource) / TILE_BYTES);
+/** By the standard tile shapes, with the mips that fill no tile packed together. Null where we do not know the shape. */
+function tilesNeeded(resource: Resource): number | null {
+  if (resource.dimension === 'buffer') return Math.ceil(resource.width / TILE_BYTES);
+  if (resource.dimension !== '2d' || resource.samples > 1 || planeCount(resource) > 1) return null;
+  const elements = TILE_BYTES / elementBytes(resource, 0);
+  const tileWidth = 2 ** Math.ceil(Math.log2(elements) / 2);
+  const tileHeight = elements / tileWidth;
+  let [tiles, packed] = [0, 0];
+  for (let mip = 0; mip < resource.mipLevels; mip++) {
+    const { width, height } = extentOf(resource, 0, mip);
+    if (width < tileWidth || height < tileHeight) packed += width * height;
+    else tiles += Math.ceil(width / tileWidth) * Math.ceil(height / tileHeight);
+  }
+  return resource.arraySize * (tiles + Math.ceil(packed / elements));
 }
 
 function wholeMapping(device: Device, tracked: TrackedResource, args: Update): Occupancy | null {
@@ -21,9 +33,10 @@ function wholeMapping(device: Device, tracked: TrackedResource, args: Update): O
   const oneRun = args.NumResourceRegions === 1 && args.NumRanges === 1;
   if (heap?.type !== 'heap' || !oneRun || (args.pRangeFlags?.[0] ?? 0) !== api.D3D12_TILE_RANGE_FLAG_NONE) return null;
   if (starts?.some(({ X, Y, Z, Subresource }) => X || Y || Z || Subresource)) return null;
-  const needed = tilesNeeded(tracked);
+  const needed = tilesNeeded(tracked.resource);
+  // With neither a start nor a size, the region is the whole resource.
   const tiles = sizes?.[0]?.NumTiles ?? (starts ? 1 : (counts?.[0] ?? needed));
-  if (tiles < needed) return null;
+  if (needed === null || tiles === null || tiles < needed) return null;
   const start = (args.pHeapRangeStartOffsets?.[0] ?? 0) * TILE_BYTES;
   return { heap, start, end: start + tiles * TILE_BYTES };
 }

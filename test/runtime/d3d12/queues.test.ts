@@ -50,6 +50,23 @@ test('a wait that is never met is reported, and its work runs before what it use
   t.deepEqual([r.outcome().values(result), r.outcome().findings], [[1], ['wait-never-met']]);
 });
 
+test('releasing many objects does not cut a wait short', (t) => {
+  const r = new Rig();
+  const pFence = r.device.CreateFence();
+  r.queue.Wait({ pFence, Value: 1 });
+  for (let i = 0; i < 5000; i++) r.device.CreateFence().Release();
+  pFence.Signal({ Value: 1 });
+  t.deepEqual(r.outcome().names, ['Signal', 'Wait']);
+});
+
+test('a wait for a shared fence holds nothing back', (t) => {
+  const r = new Rig();
+  r.queue.Wait({ pFence: r.device.CreateFence({ Flags: 'SHARED' }), Value: 1 });
+  r.data([1]);
+  const out = r.outcome();
+  t.deepEqual([out.names, out.findings], [['Wait', 'Upload'], []]);
+});
+
 test('markers nest across the queue and its lists', (t) => {
   const r = new Rig();
   r.queue.BeginEvent({ Metadata: 0, pData: Buffer.from('Bild ü\0', 'utf16le') });

@@ -45,9 +45,10 @@ class Outcome {
     const { bytes, marks, elementBytes } = this.contents(resource, where);
     const isBuffer = this.timeline.catalog.resources.get(resource.id).resource.dimension === 'buffer';
     const size = isBuffer ? 4 : elementBytes;
+    const buffer = Buffer.from(bytes);
     return Array.from({ length: bytes.length / size }, (_, i) => {
       const mark = marks?.[isBuffer ? 4 * i : i];
-      return mark ? markKind(mark) : Buffer.from(bytes).readUIntLE(i * size, size);
+      return mark ? markKind(mark) : buffer.readUIntLE(i * size, size);
     });
   }
 

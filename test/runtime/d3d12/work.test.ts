@@ -227,6 +227,17 @@ test('ExecuteIndirect changes root arguments for each command, up to the count, 
   t.deepEqual(event.bound.describe().computeRoot.arguments, { 0: { constants: [4, 0] }, 1: null });
 });
 
+test('an absurd number of indirect commands is not executed', (t) => {
+  const r = new Rig();
+  const target = r.target();
+  painter(r).bind(target, 5);
+  const pCommandSignature = r.device.CreateCommandSignature({
+    pDesc: { ByteStride: 16, pArgumentDescs: [{ Type: 'DRAW' }] },
+  });
+  r.list.ExecuteIndirect({ pCommandSignature, MaxCommandCount: 2 ** 28, pArgumentBuffer: r.buffer(2 ** 30) });
+  t.is(r.run().named('ExecuteIndirect')[0].ops[0].reason, 'too many indirect commands');
+});
+
 test('ExecuteIndirect draws', (t) => {
   const r = new Rig();
   const target = r.target();

@@ -3,14 +3,14 @@ import type { Access, Usage } from '../../../ops/access.js';
 import { drawAccesses, stageAccesses } from '../../../ops/accesses.js';
 import type { Stage } from '../../../ops/bindings.js';
 import { bufferRegion, wholeResource } from '../../../ops/geometry.js';
-import type { DrawState, IndirectOp, Op, UnknownOp } from '../../../ops/op.js';
+import type { DrawState, Op, UnknownOp } from '../../../ops/op.js';
 import type { BufferRange } from '../../../ops/resource.js';
 import { MAX_DISPATCH_GROUPS } from '../../pipeline/limits.js';
 import { command, NO_ACTION, NOT_COPY, type Commands } from '../lists/command.js';
 import type { Execution } from '../lists/execution.js';
 import { withSlots, type BindPoint, type ListState, type RootState } from '../lists/list-state.js';
 import { withRootArguments } from '../lists/stages.js';
-import { prepareDispatch, prepareDraw } from '../lists/work.js';
+import { prepareDispatch, prepareDraw, unknownWork } from '../lists/work.js';
 import { MessageId } from '../message-ids.js';
 import type { AddressMap } from '../objects/addresses.js';
 import type { CommandSignature, IndirectChange } from '../objects/command-signature.js';
@@ -21,6 +21,8 @@ import { withConstants, withView } from './root-arguments.js';
 import { prepareMesh, prepareRays, writableAccesses } from './unsupported.js';
 
 const COUNT_BYTES = 4;
+const MAX_COMMANDS = 2 ** 21;
+const MAX_ARGUMENT_BYTES = 2 ** 28;
 
 const READ_USAGES: Partial<Record<IndirectChange['kind'], Usage>> = {
   'vertex buffer': 'vertex-buffer',
@@ -172,17 +174,16 @@ function lower(
     return prepared.make(bindings, wordsAt(command, workAt, (bytes - workAt) / 4));
   };
   // Only the commands that are counted need to be defined.
-  const firstCommands = (count: number): IndirectOp => ({
-    kind: 'indirect',
-    inputs: [{ ...args, size: spanOf(signature, count) }],
-    accesses,
-    expand: ([all]) => {
-      const commands = Array.from({ length: count }, (_, i) =>
-        Buffer.from(all.buffer, all.byteOffset + i * stride, bytes),
-      );
-      return commands.flatMap((each) => commandOp(each) ?? []);
-    },
-  });
+  const firstCommands = (count: number): Op => {
+    const size = spanOf(signature, count);
+    if (count > MAX_COMMANDS || size > MAX_ARGUMENT_BYTES)
+      return unknownWork('too many indirect commands', withArguments);
+    const expand = ([all]: readonly Uint8Array[]): Op[] =>
+      Array.from({ length: count }, (_, i) =>
+        commandOp(Buffer.from(all.buffer, all.byteOffset + i * stride, bytes)),
+      ).filter((op) => op !== null);
+    return { kind: 'indirect', inputs: [{ ...args, size }], accesses, expand };
+  };
   if (!counter) return firstCommands(max);
   return {
     kind: 'indirect',

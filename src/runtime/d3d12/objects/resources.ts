@@ -48,7 +48,7 @@ function checkSize(device: Device, bytes: number): void {
 }
 
 /** With no padding, which no driver can beat. */
-export function packedBytes(resource: Resource): number {
+function packedBytes(resource: Resource): number {
   let bytes = 0;
   for (let plane = 0; plane < planeCount(resource); plane++) {
     for (let mip = 0; mip < resource.mipLevels; mip++) {
