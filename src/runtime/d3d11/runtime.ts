@@ -10,7 +10,8 @@ import { DEVICE_HANDLERS } from './create-devices.js';
 import { RESOURCE_HANDLERS, resourceObject, SURFACE_FLAGS } from './create-resources.js';
 import { STATE_HANDLERS } from './create-states.js';
 import { VIEW_HANDLERS } from './create-views.js';
-import { runEvent } from './execution.js';
+import { execute, runEvent } from './execution.js';
+import { unbindOutput } from './hazards.js';
 import type { DeviceObject } from './objects.js';
 import { writeUnknown } from './opaque.js';
 import { record } from './recording.js';
@@ -120,6 +121,14 @@ export class D3D11Runtime implements ApiRuntime, Services {
       adopt(id, resource, deviceId) {
         const device = deviceOf(deviceId);
         if (device && objects.isNew(id)) objects.add(resourceObject(id, device, resource, SURFACE_FLAGS, 'swap-chain'));
+      },
+      execute(id, call) {
+        const device = deviceOf(id);
+        if (device) execute(device.context, call);
+      },
+      flipped(buffer, id) {
+        const device = deviceOf(id);
+        if (device) unbindOutput(device.context, buffer);
       },
       schedule(id, task) {
         objects.sweep();

@@ -145,6 +145,24 @@ test('SwapDeviceContextState exchanges all that is bound', (t) => {
   t.deepEqual(topologies, ['POINTLIST', 'UNDEFINED', 'LINELIST', 'POINTLIST', 'LINELIST']);
 });
 
+test('only a flip unbinds the back buffer', (t) => {
+  const boundAfter = ([SwapEffect, Flags]) => {
+    const scene = new Scene();
+    const { swapChain, backBuffer } = scene.swapChain({ Width: 1, Height: 1, BufferCount: 2, SwapEffect });
+    scene.context.OMSetRenderTargets({
+      ppRenderTargetViews: [scene.rtv(backBuffer), scene.rtv(scene.texture('R8_UNORM'))],
+    });
+    swapChain.Present({ Flags });
+    return slots(scene.run().bound.renderTargets);
+  };
+  const presents = [
+    ['DISCARD', 0],
+    ['FLIP_DISCARD', 0],
+    ['FLIP_SEQUENTIAL', 'DO_NOT_SEQUENCE'],
+  ];
+  t.deepEqual(presents.map(boundAfter), [[0, 1], [1], [0, 1]]);
+});
+
 test('markers nest, and names reach the catalog', (t) => {
   const scene = new Scene();
   const annotation = scene.context.as('ID3DUserDefinedAnnotation');

@@ -114,6 +114,18 @@ test('what-ifs skip a whole list, and swap or insert calls within one', (t) => {
   t.deepEqual(edited(2, { after: [other] }).texels(texture), [7]);
 });
 
+test('a what-if can insert a clear at a creation or a Present', (t) => {
+  const scene = new Scene();
+  const { swapChain, backBuffer } = scene.swapChain({ Width: 1, Height: 1 });
+  scene.clear(scene.rtv(backBuffer), [1, 0, 0, 0], scene.device.CreateDeferredContext());
+  const before = [scene.calls.at(-1)];
+  scene.buffer(Uint32Array.of(1));
+  swapChain.Present();
+  for (const event of [0, 1]) {
+    t.deepEqual(scene.run({ edits: (id) => (id === event ? { before } : undefined) }).texels(backBuffer), [0xff]);
+  }
+});
+
 test('memory is released only when no view, binding or list needs it', (t) => {
   const scene = new Scene();
   const { context } = scene;
