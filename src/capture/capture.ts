@@ -65,10 +65,15 @@ function assertStarted(program: string, { step, error, exitCode }: Outcome): voi
 }
 
 /** If this fails, the spool is all that there is of the run, so it is kept. */
-function finish(spool: string, file: AtomicFile, outcome: Outcome, options: CaptureOptions): SpoolSummary {
+async function finish(
+  spool: string,
+  file: AtomicFile,
+  outcome: Outcome,
+  options: CaptureOptions,
+): Promise<SpoolSummary> {
   try {
     if (outcome.step === 'write') throw new InputError(`Cannot write ${spool}: ${causeOf(outcome.error)}.`);
-    const summary = packSpool(spool, file, options.onCompress);
+    const summary = await packSpool(spool, file, options.onCompress);
     file.commit();
     rmSync(spool);
     return summary;
@@ -98,7 +103,7 @@ export async function capture(options: CaptureOptions): Promise<CaptureResult> {
       if (statSync(spool, { throwIfNoEntry: false })?.isFile()) rmSync(spool);
       throw error;
     }
-    return { output, exitCode: outcome.exitCode, ...finish(spool, file, outcome, options) };
+    return { output, exitCode: outcome.exitCode, ...(await finish(spool, file, outcome, options)) };
   } finally {
     file.abort();
   }

@@ -17,6 +17,7 @@ import {
 } from '../trace/container.js';
 import { PacketFile } from '../trace/packet-file.js';
 import { DELIMITED, delimitedEnd, Reader, tag, Writer } from '../trace/wire.js';
+import { Packer } from './packer.js';
 
 export interface SpoolSummary {
   calls: number;
@@ -49,7 +50,7 @@ class Merger {
   private blobs: string[] = [];
   private size = 0;
 
-  constructor(private readonly output: AtomicFile) {}
+  constructor(private readonly packer: Packer) {}
 
   hasRoomFor(packets: Uint8Array): boolean {
     return this.size + packets.length <= CHUNK_BYTES;
@@ -57,12 +58,13 @@ class Merger {
 
   add(packets: Uint8Array, blobs: readonly string[]): void {
     this.parts.push(packets);
-    this.blobs.push(...blobs);
+    for (const hash of blobs) this.blobs.push(hash);
     this.size += packets.length;
   }
 
-  flush(): void {
-    if (this.size > 0) this.output.write(chunkPacket(compressChunk(Buffer.concat(this.parts), this.blobs)));
+  async flush(): Promise<void> {
+    const { parts, blobs } = this;
+    if (parts.length > 0) await this.packer.add(parts.length > 1 ? Buffer.concat(parts) : parts[0], blobs);
     [this.parts, this.blobs, this.size] = [[], [], 0];
   }
 }
@@ -83,27 +85,33 @@ function tally(packets: Uint8Array, summary: SpoolSummary): void {
 }
 
 /** Writes the spool's whole chunks to `output`, merged and compressed. */
-export function packSpool(path: string, output: AtomicFile, progress?: (share: number) => void): SpoolSummary {
+export async function packSpool(
+  path: string,
+  output: AtomicFile,
+  progress?: (share: number) => void,
+): Promise<SpoolSummary> {
   const spool = new PacketFile(path);
   try {
     const summary: SpoolSummary = { calls: 0, notes: [], truncated: spool.truncated };
-    const [blobs, calls] = [new Merger(output), new Merger(output)];
+    const packer = new Packer(output);
+    const [blobs, calls] = [new Merger(packer), new Merger(packer)];
     // Blobs go before the calls that name them.
-    const flush = (): void => [blobs, calls].forEach((merger) => merger.flush());
+    const flush = (): Promise<void> => blobs.flush().then(() => calls.flush());
     output.write(headerPacket());
     for (const chunk of spool.chunks()) {
       const packets = chunkContents(chunk);
       if (chunk.blobs.length > 0) {
-        if (!blobs.hasRoomFor(packets)) blobs.flush();
+        if (!blobs.hasRoomFor(packets)) await blobs.flush();
         blobs.add(packets, chunk.blobs);
       } else {
-        if (!calls.hasRoomFor(packets)) flush();
+        if (!calls.hasRoomFor(packets)) await flush();
         calls.add(packets, []);
         tally(packets, summary);
       }
       progress?.(chunk.offset / spool.size);
     }
-    flush();
+    await flush();
+    await packer.drain();
     if (!spool.truncated) output.write(END_PACKET);
     return summary;
   } finally {

@@ -1,7 +1,7 @@
 // The programs that a capture needs, and what to install where one is missing.
 import { execFile, spawnSync } from 'node:child_process';
 import { accessSync, constants, existsSync, statSync } from 'node:fs';
-import { delimiter, dirname, join, resolve } from 'node:path';
+import { basename, delimiter, dirname, join, resolve } from 'node:path';
 import { promisify } from 'node:util';
 import { InputError } from '../io/errors.js';
 
@@ -31,7 +31,7 @@ export function findCommand(...commands: string[]): string | undefined {
   const folders = (process.env.PATH ?? '').split(delimiter).filter(Boolean);
   return commands
     .flatMap((command) =>
-      dirname(command) === '.' ? folders.map((folder) => join(folder, command)) : resolve(command),
+      basename(command) === command ? folders.map((folder) => join(folder, command)) : resolve(command),
     )
     .flatMap((path) => (ON_WINDOWS ? [`${path}.exe`, path] : path))
     .find(isRunnable);

@@ -96,7 +96,9 @@ void writeAll() {
 
 bool open(const std::wstring& path, const std::wstring& statusPath) {
   file.statusPath = statusPath;
-  file.handle = CreateFileW(path.c_str(), FILE_APPEND_DATA, FILE_SHARE_READ, nullptr, OPEN_EXISTING, 0, nullptr);
+  // A program that is being killed may still have the file open when the launcher removes it.
+  constexpr DWORD kSharing = FILE_SHARE_READ | FILE_SHARE_DELETE;
+  file.handle = CreateFileW(path.c_str(), FILE_APPEND_DATA, kSharing, nullptr, OPEN_EXISTING, 0, nullptr);
   if (!isOpen()) reportStep(statusPath, "write", GetLastError());
   return isOpen();
 }
