@@ -27,6 +27,17 @@ const transpile = (...folders) =>
     target: 'node20',
   });
 
+const bundlePage = () =>
+  build({
+    entryPoints: ['src/viewer/page/main.tsx', 'src/viewer/page/styles/page.css'].map((file) => ({
+      in: file,
+      out: 'page',
+    })),
+    outdir: 'dist/src/viewer/assets',
+    bundle: true,
+    minify: true,
+  });
+
 async function writeManifest() {
   const plugin = new Plugin({ root, type: 'core', ignoreManifest: true, errorOnManifestCreate: true });
   await plugin.load();
@@ -40,6 +51,7 @@ for (const file of filesIn('dist', /\.js$/)) {
 await transpile('src/codegen', 'src/io');
 await import('../dist/src/codegen/main.js');
 await transpile('src', 'commands', 'test');
+await bundlePage();
 await writeManifest();
 if (process.argv.includes('--declarations')) {
   const tsc = createRequire(import.meta.url).resolve('typescript/bin/tsc');

@@ -6,6 +6,7 @@ import { leniencyFlags, leniencyOf } from '../src/cli/compare-flags.js';
 import { ComparingCommand } from '../src/cli/comparing-command.js';
 import { conditionFlags, conditionOf } from '../src/cli/condition-flags.js';
 import { indexFlag, outputFlag, resourceFlag } from '../src/cli/flags.js';
+import { htmlFlag } from '../src/cli/html-flag.js';
 import { bisectLines } from '../src/cli/print/bisect.js';
 import { replayFlags, replaySettings } from '../src/cli/replay-flags.js';
 import { InputError } from '../src/io/errors.js';
@@ -39,6 +40,7 @@ export default class Bisect extends ComparingCommand {
     ...leniencyFlags,
     output: outputFlag({ description: 'a folder for the images', helpValue: 'DIR', default: 'clearcut-bisect' }),
     images: Flags.boolean({ description: 'write images of the culprit and the output', allowNo: true, default: true }),
+    html: htmlFlag,
     ...conditionFlags,
     ...replayFlags,
   };
@@ -64,6 +66,10 @@ export default class Bisect extends ComparingCommand {
       result = this.withReplayer(settings, (replayer) => bisectPair(comparison, replayer, options));
     }
     this.print(...bisectLines(result));
+    const headlines = [...result.culprits, result].map(({ sentence }) => sentence);
+    const answer =
+      'output' in result ? { bisect: result } : { events: result.culprits.map(({ event }) => event), headlines };
+    await this.writeHtml(flags, [args.good, args.bad], answer);
     process.exitCode = EXIT_CODES[result.verdict];
     return result;
   }

@@ -4,7 +4,8 @@ import { EXIT } from '../src/cli/base-command.js';
 import { leniencyFlags, leniencyOf } from '../src/cli/compare-flags.js';
 import { ComparingCommand } from '../src/cli/comparing-command.js';
 import { outputFlag, resourceFlag } from '../src/cli/flags.js';
-import { diffLines } from '../src/cli/print/diff.js';
+import { htmlFlag } from '../src/cli/html-flag.js';
+import { diffLines, verdictLine } from '../src/cli/print/diff.js';
 import { replayFlags, replaySettings } from '../src/cli/replay-flags.js';
 
 const EXIT_CODES = { same: EXIT.ok, different: EXIT.different, unknown: EXIT.unanswered };
@@ -27,6 +28,7 @@ export default class Diff extends ComparingCommand {
     ...leniencyFlags,
     strict: Flags.boolean({ description: 'count calls and state that differ, even where the contents do not' }),
     output: outputFlag({ description: 'a folder for images of what differs', helpValue: 'DIR' }),
+    html: htmlFlag,
     ...replayFlags,
   };
 
@@ -35,8 +37,12 @@ export default class Diff extends ComparingCommand {
     const settings = replaySettings(flags);
     const comparison = await this.compare(args.a, args.b, settings);
     const options = { ...leniencyOf(flags), resource: flags.resource, strict: flags.strict, images: flags.output };
-    const result = this.withReplayer(settings, (replayer) => diff(comparison, replayer, { ...options, progress: this.progress.stage('Comparing contents') }));
+    const result = this.withReplayer(settings, (replayer) =>
+      diff(comparison, replayer, { ...options, progress: this.progress.stage('Comparing contents') }),
+    );
     this.print(...diffLines(result));
+    const frames = result.resources.flatMap(({ frame }) => frame ?? []);
+    await this.writeHtml(flags, [args.a, args.b], { frames, headlines: [verdictLine(result)] });
     process.exitCode = EXIT_CODES[result.verdict];
     return result;
   }

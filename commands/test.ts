@@ -4,8 +4,11 @@ import { runSuite, type Shard, type SuiteResult, type TraceResult } from '../src
 import { BaseCommand, EXIT } from '../src/cli/base-command.js';
 import { leniencyFlags, leniencyOf } from '../src/cli/compare-flags.js';
 import { outputFlag } from '../src/cli/flags.js';
-import { parseChange, replayFlags } from '../src/cli/replay-flags.js';
+import { htmlFlag } from '../src/cli/html-flag.js';
+import { replayFlags } from '../src/cli/replay-flags.js';
 import { writeFileAtomic } from '../src/io/atomic-file.js';
+import { parseChange } from '../src/replay/what-if.js';
+import { suiteHtml } from '../src/viewer/suite-report.js';
 
 const shardFlag = Flags.custom<Shard>({
   parse: async (text) => {
@@ -35,6 +38,7 @@ export default class Test extends BaseCommand {
       default: 'clearcut-failures',
     }),
     junit: Flags.string({ description: 'also write JUnit XML to this file', helpValue: 'FILE' }),
+    html: htmlFlag,
     jobs: Flags.integer({
       char: 'j',
       description: 'how many traces replay at once (default: one a core)',
@@ -63,6 +67,7 @@ export default class Test extends BaseCommand {
       onResult: (one, done, total) => this.report(one, done, total),
     });
     if (flags.junit !== undefined) writeFileAtomic(flags.junit, junitXml(result));
+    if (flags.html !== undefined) writeFileAtomic(flags.html, suiteHtml(args.folder, result));
     const { passed, failed, unknown, error, updated } = result;
     this.print(
       '',

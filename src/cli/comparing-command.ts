@@ -1,9 +1,12 @@
 import { Comparison } from '../analysis/diff/comparison.js';
 import { loadSubject, type Subject } from '../analysis/diff/subject.js';
+import { assertNotInput } from '../io/atomic-file.js';
 import { Replayer } from '../replay/replayer.js';
 import type { RuntimeOptions } from '../runtime/options.js';
+import type { ReportOptions } from '../viewer/report.js';
 import { BaseCommand } from './base-command.js';
-import type { ReplaySettings } from './replay-flags.js';
+import { sessionSettings } from './html-flag.js';
+import type { ReplayFlags, ReplaySettings } from './replay-flags.js';
 
 /** A command that holds whole traces in memory to compare or search them. */
 export abstract class ComparingCommand extends BaseCommand {
@@ -15,6 +18,22 @@ export abstract class ComparingCommand extends BaseCommand {
   protected async compare(first: string, second: string, settings: ReplaySettings): Promise<Comparison> {
     const a = await this.load(first, { quirks: settings.quirks });
     return new Comparison(a, await this.load(second, settings), this.progress.stage('Lining up events'));
+  }
+
+  /** Does nothing without --html. */
+  protected async writeHtml(
+    flags: ReplayFlags & { html?: string },
+    traces: [string, string?],
+    options: ReportOptions,
+  ): Promise<void> {
+    if (flags.html === undefined) return;
+    assertNotInput(flags.html, traces[0], traces[1] ?? traces[0]);
+    const { writeReport } = await import('../viewer/report.js');
+    await writeReport(flags.html, sessionSettings(traces[0], traces[1], flags), {
+      ...options,
+      progress: this.progress.stage('Writing the report'),
+    });
+    this.print(`Report: ${flags.html}`);
   }
 
   protected withReplayer<T>({ threads }: ReplaySettings, use: (replayer: Replayer) => T): T {

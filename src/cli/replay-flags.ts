@@ -1,7 +1,6 @@
 import { Flags } from '@oclif/core';
-import { InputError } from '../io/errors.js';
 import { NumberSet } from '../io/number-set.js';
-import { whatIf, type ArgumentChange, type WhatIf } from '../replay/what-if.js';
+import { parseChange, whatIf, type WhatIf } from '../replay/what-if.js';
 import type { Quirks } from '../runtime/options.js';
 
 const helpGroup = 'REPLAY';
@@ -45,12 +44,6 @@ export interface ReplayFlags {
 export interface ReplaySettings extends WhatIf {
   readonly quirks: Quirks;
   readonly threads?: number;
-}
-
-export function parseChange(text: string): ArgumentChange {
-  const match = /^\s*(\d+)\s*[:.]\s*([^=]+?)\s*=(.*)$/s.exec(text);
-  if (!match) throw new InputError(`--set takes EVENT:ARGUMENT=VALUE, as in 12:Depth=0.5, and not "${text}".`);
-  return { event: Number(match[1]), argument: match[2], value: match[3].trim() };
 }
 
 /** The options that seek, Timeline.of, replayAll and Replayer take. */

@@ -27,7 +27,7 @@ export interface EventImages {
 }
 
 /** What an event writes or, failing that, what it reads. The runtime's own resources are left out. */
-function touchedSubresources(event: Event | null, only: Resource | null): Subresource[] {
+export function touchedSubresources(event: Event | null, only: Resource | null): Subresource[] {
   const accesses = (event?.ops ?? [])
     .flatMap(accessesOf)
     .filter(({ region: { resource } }) => (only ? resource === only : resource.id >= 0));

@@ -13,6 +13,12 @@ export interface ArgumentChange {
 
 export type WhatIf = Pick<RuntimeOptions, 'edits' | 'lastEdited'>;
 
+export function parseChange(text: string): ArgumentChange {
+  const match = /^\s*(\d+)\s*[:.]\s*([^=]+?)\s*=(.*)$/s.exec(text);
+  if (!match) throw new InputError(`--set takes EVENT:ARGUMENT=VALUE, as in 12:Depth=0.5, and not "${text}".`);
+  return { event: Number(match[1]), argument: match[2], value: match[3].trim() };
+}
+
 function apply(call: Call, { event, argument, value }: ArgumentChange): Call {
   try {
     return setArgument(call, argument, value);

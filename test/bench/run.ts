@@ -8,8 +8,9 @@ import { captureBenchmarks } from './capture.js';
 import { REPEATS, type Benchmark } from './measure.js';
 import { queryBenchmarks } from './query.js';
 import { replayBenchmarks } from './replay.js';
+import { viewerBenchmarks } from './viewer.js';
 
-const BENCHMARKS: Benchmark[] = [...replayBenchmarks, ...captureBenchmarks, ...queryBenchmarks];
+const BENCHMARKS: Benchmark[] = [...replayBenchmarks, ...captureBenchmarks, ...queryBenchmarks, ...viewerBenchmarks];
 const SERVER_IDLE_SECONDS = 300;
 
 function refuse(message) {

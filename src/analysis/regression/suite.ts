@@ -1,5 +1,5 @@
 import { fork } from 'node:child_process';
-import { readdirSync } from 'node:fs';
+import { readdirSync, statSync } from 'node:fs';
 import { availableParallelism } from 'node:os';
 import { join, sep } from 'node:path';
 import { attempt, InputError } from '../../io/errors.js';
@@ -33,10 +33,14 @@ export interface SuiteResult extends Readonly<Record<CheckOutcome['status'], num
   readonly results: readonly TraceResult[];
 }
 
+const isFolder = (path: string): boolean => statSync(path, { throwIfNoEntry: false })?.isDirectory() ?? false;
+
 /** Sorted by code unit, so that every machine cuts the same shards. */
 function findTraces(folder: string, { index, count }: Shard): string[] {
   const files = attempt(`read the folder ${folder}`, () => readdirSync(folder, { recursive: true, encoding: 'utf8' }));
-  const traces = files.filter((file) => TRACE_ENDING.test(file)).map((file) => file.replaceAll(sep, '/'));
+  const traces = files
+    .filter((file) => TRACE_ENDING.test(file) && !isFolder(join(folder, file)))
+    .map((file) => file.replaceAll(sep, '/'));
   if (traces.length === 0) throw new InputError(`${folder} holds no .cctrace file.`);
   return traces.sort().filter((_, place) => place % count === index - 1);
 }
@@ -82,7 +86,7 @@ export async function runSuite(folder: string, options: SuiteOptions): Promise<S
         threads,
         trace: join(folder, trace),
         baseline,
-        images: join(images, trace),
+        images: join(images, trace.replace(TRACE_ENDING, '-images')),
       });
       results[place] = { trace, ...outcome, seconds: Math.round(performance.now() - start) / 1000 };
       onResult?.(results[place], ++done, traces.length);

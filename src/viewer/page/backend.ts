@@ -1,0 +1,49 @@
+// Where answers come from: the server, or the report that the page is part of.
+import { unframe } from '../framing.js';
+import { keyOf, type AnswerOf, type QueryOf, type ReportData, type Topic } from '../protocol.js';
+
+export const report: ReportData | null = JSON.parse(document.getElementById('report')?.textContent ?? 'null');
+
+const MOST_SURFACES = 8;
+const MOST_ANSWERS = 200;
+
+async function unpack(base64: string): Promise<unknown> {
+  const bytes = Uint8Array.from(atob(base64), (character) => character.charCodeAt(0));
+  return unframe(
+    await new Response(new Blob([bytes]).stream().pipeThrough(new DecompressionStream('gzip'))).arrayBuffer(),
+  );
+}
+
+let ready: Promise<unknown> | undefined;
+
+async function fromReport({ answers, surfaces }: ReportData, key: string): Promise<unknown> {
+  if (key in surfaces) return unpack(surfaces[key]);
+  const all = (await (ready ??= unpack(answers))) as Record<string, unknown>;
+  if (!(key in all)) throw new Error('This is left out of the report.');
+  return all[key];
+}
+
+async function fromServer(topic: Topic, query: object): Promise<unknown> {
+  const token = new URLSearchParams(location.search).get('token') ?? '';
+  const response = await fetch(`/api/${topic}?${new URLSearchParams({ token, query: JSON.stringify(query) })}`).catch(
+    () => {
+      throw new Error('The server has stopped. Run clearcut view again.');
+    },
+  );
+  if (!response.ok) throw new Error(await response.text());
+  return unframe(await response.arrayBuffer());
+}
+
+const caches = { surfaces: new Map<string, Promise<unknown>>(), others: new Map<string, Promise<unknown>>() };
+
+/** The same question gets the same object, for as long as it is among the recent ones. */
+export function ask<T extends Topic>(topic: T, query: QueryOf<T>): Promise<AnswerOf<T>> {
+  const key = keyOf(topic, query);
+  const [cache, limit] = topic === 'surface' ? [caches.surfaces, MOST_SURFACES] : [caches.others, MOST_ANSWERS];
+  const answer = cache.get(key) ?? (report ? fromReport(report, key) : fromServer(topic, query));
+  answer.catch(() => cache.delete(key));
+  cache.delete(key);
+  cache.set(key, answer);
+  if (cache.size > limit) cache.delete(cache.keys().next().value!);
+  return answer as Promise<AnswerOf<T>>;
+}

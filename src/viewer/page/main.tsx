@@ -1,0 +1,80 @@
+import { render, type JSX } from 'preact';
+import { useMemo } from 'preact/hooks';
+import type { Summary } from '../protocol.js';
+import { report } from './backend.js';
+import { CallPanel, StatePanel } from './call-panels.js';
+import { PageContext, usePage } from './context.js';
+import { EventTree } from './event-tree.js';
+import { Inspector } from './inspector.js';
+import { PANELS, useSelection } from './selection.js';
+import { useShown, type Shown } from './shown.js';
+import { TopBar } from './top-bar.js';
+import { ChangesPanel, FindingsPanel, PixelPanel, ResourcePanel } from './trace-panels.js';
+import { useAnswer } from './use-answer.js';
+import { Note } from './widgets.js';
+
+const PANEL_VIEWS: Record<(typeof PANELS)[number], (props: { shown?: Shown }) => JSX.Element> = {
+  call: CallPanel,
+  state: StatePanel,
+  pixel: PixelPanel,
+  resource: ResourcePanel,
+  findings: FindingsPanel,
+  changes: ChangesPanel,
+};
+
+function Workspace(): JSX.Element {
+  const page = usePage();
+  const { summary, selection, select } = page;
+  const shown = useShown(page);
+  const Panel = PANEL_VIEWS[selection.panel];
+  return (
+    <>
+      <TopBar />
+      <EventTree resource={shown.value?.view.part.resource} />
+      <Inspector loaded={shown} />
+      <aside class="panels">
+        <div role="tablist">
+          {PANELS.filter((panel) => panel !== 'changes' || summary.other !== null).map((panel) => (
+            <button role="tab" aria-selected={panel === selection.panel} onClick={() => select({ panel })}>
+              {panel}
+            </button>
+          ))}
+        </div>
+        <div class="panel" role="tabpanel">
+          <Panel shown={shown.value} />
+        </div>
+      </aside>
+      {report && <footer class="left-out">{report.leftOut}</footer>}
+    </>
+  );
+}
+
+function Session({ summary }: { readonly summary: Summary }): JSX.Element {
+  const [selection, select] = useSelection();
+  const lookups = useMemo(
+    () => ({
+      rows: new Map(summary.events.map((event) => [event.id, event])),
+      resources: new Map(summary.resources.map((info) => [info.resource.id, info])),
+      start:
+        (
+          summary.events.find(({ kind }) => kind === 'present') ??
+          summary.events.findLast(({ target }) => target !== null)
+        )?.id ?? 0,
+    }),
+    [summary],
+  );
+  return (
+    <PageContext.Provider
+      value={{ ...lookups, summary, select, selection: { ...selection, event: selection.event ?? lookups.start } }}
+    >
+      <Workspace />
+    </PageContext.Provider>
+  );
+}
+
+function App(): JSX.Element {
+  const { value, error } = useAnswer('summary', {});
+  return value ? <Session summary={value} /> : <Note>{error ?? 'Reading the trace…'}</Note>;
+}
+
+render(<App />, document.getElementById('app')!);

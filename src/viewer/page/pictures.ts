@@ -1,0 +1,22 @@
+// Surfaces as pixels. One event's "after" is the next one's "before", so the last rendering of each is kept.
+import type { Image } from '../../images/pixels.js';
+import { fitRange, type Range } from '../../images/range.js';
+import { render, type RenderOptions } from '../../images/render.js';
+import { layerOf, type Surface } from '../../images/surface.js';
+
+function remembering<Options extends unknown[], T>(make: (surface: Surface, ...options: Options) => T): typeof make {
+  const last = new WeakMap<Surface, { key: string; value: T }>();
+  return (surface, ...options) => {
+    const key = JSON.stringify(options);
+    if (last.get(surface)?.key !== key) last.set(surface, { key, value: make(surface, ...options) });
+    return last.get(surface)!.value;
+  };
+}
+
+export const layerIn = remembering((surface, layer: number) => layerOf(surface, Math.min(layer, surface.layers - 1)));
+
+export const pictureOf = remembering((surface, options: RenderOptions): Image => render(surface, options));
+
+export function rangeOf(left: Surface | null, right: Surface, component?: number): Range {
+  return fitRange(left && left !== right ? [left, right] : [right], component);
+}

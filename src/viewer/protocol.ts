@@ -1,0 +1,151 @@
+// What the page asks and is told. A server answers on demand, and a report holds some answers ready.
+import type { BisectResult } from '../analysis/bisect/bisect-pair.js';
+import type { FindingGroup } from '../analysis/check/groups.js';
+import type { DiffResult } from '../analysis/diff/diff.js';
+import type { History } from '../analysis/history/history.js';
+import type { Surface } from '../images/surface.js';
+import type { Rect } from '../ops/pipeline.js';
+import type { Resource } from '../ops/resource.js';
+import type { EventKind } from '../runtime/event.js';
+
+/** A what-if: "12" skips an event, and "12:Depth=0.5" changes an argument. */
+export type Edits = readonly string[];
+
+/** The page is about "main". "other" is the first trace of a comparison. */
+export type TraceRole = 'main' | 'other';
+
+export interface Part {
+  readonly resource: number;
+  readonly plane: number;
+  readonly mip: number;
+  readonly slice: number;
+}
+
+export interface ResourceInfo {
+  readonly resource: Resource;
+  readonly label: string;
+}
+
+export interface EventRow {
+  readonly id: number;
+  readonly name: string;
+  readonly kind: EventKind;
+  readonly frame: number;
+  /** An index into `markers`. */
+  readonly marker: number;
+  /** The resource that it writes, or else touches. */
+  readonly target: number | null;
+}
+
+export interface Summary {
+  readonly trace: string;
+  readonly other: string | null;
+  readonly truncated: boolean;
+  readonly eventCount: number;
+  readonly events: readonly EventRow[];
+  readonly markers: readonly (readonly string[])[];
+  readonly resources: readonly ResourceInfo[];
+  readonly states: readonly string[];
+}
+
+export interface ArgumentRow {
+  readonly name: string;
+  readonly text: string;
+  /** As `--set` takes it, or null if it cannot be edited here. */
+  readonly editable: string | null;
+}
+
+export interface StateRow {
+  readonly group: string;
+  readonly path: string;
+  readonly text: string;
+  /** What it was after the event before, if that differs. */
+  readonly was?: string;
+}
+
+export interface EventDetail {
+  readonly call: number;
+  readonly object: string;
+  readonly arguments: readonly ArgumentRow[];
+  readonly accesses: readonly { readonly resource: number; readonly mode: string; readonly usage: string }[];
+  readonly state: readonly StateRow[];
+}
+
+export interface SurfaceQuery extends Part {
+  readonly trace: TraceRole;
+  readonly edits: Edits;
+  /** After this many events: just past the last write, so that equal contents have equal queries. */
+  readonly position: number;
+  /** Where the window into a buffer starts. */
+  readonly offset: number;
+}
+
+/** "event": before and after it. "reference": the other or the unedited trace, and this one. "frame": what they present. */
+export type Subject = 'event' | 'reference' | 'frame';
+
+export interface ViewQuery extends Partial<Part> {
+  readonly event: number;
+  readonly subject: Subject;
+  readonly edits: Edits;
+  readonly offset?: number;
+}
+
+export interface Pane {
+  readonly label: string;
+  readonly source: SurfaceQuery;
+}
+
+export interface View {
+  readonly part: Part;
+  /** What the event touches. */
+  readonly targets: readonly Part[];
+  readonly left: Pane | null;
+  readonly right: Pane;
+  /** Where the event clears the part, in texels. */
+  readonly rects: readonly Rect[];
+  /** The event after which `right` is taken. */
+  readonly event: number;
+}
+
+export interface ResourceEntry {
+  readonly event: number;
+  readonly text: string;
+  readonly role: 'read' | 'write' | 'state';
+}
+
+export const BUFFER_WINDOW = 2 ** 20;
+
+export interface Protocol {
+  summary: [query: object, answer: Summary];
+  event: [query: { event: number; edits: Edits }, answer: EventDetail];
+  view: [query: ViewQuery, answer: View | null];
+  surface: [query: SurfaceQuery, answer: Surface];
+  history: [query: Part & { x: number; y: number; layer: number; frame: number; edits: Edits }, answer: History];
+  resource: [query: { resource: number }, answer: readonly ResourceEntry[]];
+  inState: [query: { state: string; resource?: number }, answer: readonly number[]];
+  findings: [query: object, answer: readonly FindingGroup[]];
+  changes: [query: object, answer: Pick<DiffResult, 'calls' | 'states'>];
+  bisect: [query: object, answer: BisectResult];
+}
+
+export type Topic = keyof Protocol;
+export type QueryOf<T extends Topic> = Protocol[T][0];
+export type AnswerOf<T extends Topic> = Protocol[T][1];
+
+/** Equal for equal questions, whatever the order of their fields. */
+export function keyOf(topic: Topic, query: object): string {
+  return `${topic} ${JSON.stringify(query, Object.keys(query).sort())}`;
+}
+
+/** What a report holds besides the page. */
+export interface ReportData {
+  /** Framed, gzipped and in base64: one Record of all small answers by key, and each surface by key. */
+  readonly answers: string;
+  readonly surfaces: Readonly<Record<string, string>>;
+  /** The selection to start at, as in the URL. */
+  readonly start: string;
+  readonly headlines: readonly string[];
+  readonly leftOut: string;
+  /** The events that have images. */
+  readonly pictured: readonly number[];
+}

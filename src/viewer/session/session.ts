@@ -1,0 +1,61 @@
+import { bisectPair } from '../../analysis/bisect/bisect-pair.js';
+import { check } from '../../analysis/check/check.js';
+import { callChanges, stateChanges } from '../../analysis/diff/call-changes.js';
+import { pixelHistory } from '../../analysis/history/history.js';
+import { planeNames } from '../../images/selection.js';
+import { InputError } from '../../io/errors.js';
+import { openIndex } from '../../query/open.js';
+import type { AnswerOf, QueryOf, Topic } from '../protocol.js';
+import { eventDetail } from './detail.js';
+import { resourceTimeline, summarize } from './summary.js';
+import { resourceOf, type Traces } from './traces.js';
+import { surfaceAt, viewOf } from './views.js';
+
+const ANSWERS: { [T in Topic]: (traces: Traces, query: QueryOf<T>) => AnswerOf<T> | Promise<AnswerOf<T>> } = {
+  summary: summarize,
+  event: (traces, { event, edits }) => eventDetail(traces.timeline('main', edits), event),
+  view: viewOf,
+  surface: surfaceAt,
+  resource: (traces, { resource }) => resourceTimeline(traces.main.timeline, resource),
+  changes: ({ comparison }) => ({ calls: callChanges(comparison), states: stateChanges(comparison) }),
+  bisect: ({ comparison, replayer }) => bisectPair(comparison, replayer),
+
+  findings(traces) {
+    const { reader, settings } = traces;
+    return check(reader.calls(), { ...traces.options([]), threads: settings.threads, truncated: reader.truncated })
+      .findings;
+  },
+
+  history(traces, { resource: id, plane, mip, slice, layer, x, y, frame, edits }) {
+    const timeline = traces.timeline('main', edits);
+    const resource = resourceOf(timeline, id);
+    const place = resource.dimension === '3d' ? { slice: layer } : { slice, sample: layer };
+    return pixelHistory(timeline, resource, {
+      ...place,
+      x,
+      y,
+      frame,
+      mip,
+      plane: planeNames(resource)[plane],
+      threads: traces.settings.threads,
+    });
+  },
+
+  async inState({ settings }, { state, resource }) {
+    const index = await openIndex(settings.trace);
+    try {
+      return Array.from(
+        index.events({ state, resource: resource === undefined ? undefined : `#${resource}` }),
+        ({ event }) => event,
+      );
+    } finally {
+      index.close();
+    }
+  },
+};
+
+/** Answers one of the page's questions, with the library calls that the commands use. */
+export async function answer<T extends Topic>(traces: Traces, topic: T, query: QueryOf<T>): Promise<AnswerOf<T>> {
+  if (!Object.hasOwn(ANSWERS, topic)) throw new InputError('There is no such question.');
+  return ANSWERS[topic](traces, query);
+}

@@ -1,0 +1,86 @@
+import { Comparison } from '../../analysis/diff/comparison.js';
+import { loadSubject, type Subject } from '../../analysis/diff/subject.js';
+import { InputError } from '../../io/errors.js';
+import { NumberSet } from '../../io/number-set.js';
+import type { Resource } from '../../ops/resource.js';
+import { Replayer } from '../../replay/replayer.js';
+import { Timeline } from '../../replay/timeline.js';
+import { parseChange, whatIf } from '../../replay/what-if.js';
+import type { Quirks, RuntimeOptions } from '../../runtime/options.js';
+import { TraceReader } from '../../trace/reader.js';
+import type { Edits, TraceRole } from '../protocol.js';
+
+/** Plain data, as it goes to a worker. */
+export interface SessionSettings {
+  readonly trace: string;
+  /** The trace to compare with. */
+  readonly other?: string;
+  readonly quirks?: Quirks;
+  readonly threads?: number;
+  /** A what-if that holds for the main trace throughout. */
+  readonly edits?: Edits;
+}
+
+/** Short enough that stepping back through a long frame stays quick. */
+const CHECKPOINT_MS = 150;
+
+/** The traces that a page shows, each loaded when first needed. */
+export class Traces {
+  readonly reader: TraceReader;
+  readonly replayer: Replayer;
+  private readonly otherReader: TraceReader | null;
+  private loaded: Subject | null = null;
+  private compared: Comparison | null = null;
+  private edited: { key: string; timeline: Timeline } | null = null;
+
+  constructor(readonly settings: SessionSettings) {
+    this.reader = new TraceReader(settings.trace);
+    this.otherReader = settings.other === undefined ? null : new TraceReader(settings.other);
+    this.replayer = new Replayer({ threads: settings.threads, checkpointMs: CHECKPOINT_MS });
+  }
+
+  get main(): Subject {
+    return (this.loaded ??= loadSubject(this.reader, this.options([])));
+  }
+
+  get comparison(): Comparison {
+    if (!this.otherReader) throw new InputError('Only one trace is open.');
+    return (this.compared ??= new Comparison(
+      loadSubject(this.otherReader, { quirks: this.settings.quirks }),
+      this.main,
+    ));
+  }
+
+  options(edits: Edits): RuntimeOptions {
+    const all = [...(this.settings.edits ?? []), ...edits];
+    const skips = all.filter((edit) => !edit.includes('='));
+    const changes = all.filter((edit) => edit.includes('=')).map(parseChange);
+    return {
+      ...whatIf(skips.length > 0 ? NumberSet.parse(skips.join()) : null, changes),
+      quirks: this.settings.quirks,
+    };
+  }
+
+  timeline(role: TraceRole, edits: Edits = []): Timeline {
+    if (role === 'other') return this.comparison.a.timeline;
+    if (edits.length === 0) return this.main.timeline;
+    const key = JSON.stringify(edits);
+    if (this.edited?.key !== key) {
+      if (this.edited) this.replayer.reset();
+      this.edited = { key, timeline: Timeline.of(this.reader.calls(), this.options(edits)) };
+    }
+    return this.edited.timeline;
+  }
+
+  close(): void {
+    this.replayer.close();
+    this.reader.close();
+    this.otherReader?.close();
+  }
+}
+
+export function resourceOf({ catalog }: Timeline, id: number): Resource {
+  const entry = catalog.resources.get(id);
+  if (!entry) throw new InputError(`The trace has no resource with the id ${id}.`);
+  return entry.resource;
+}

@@ -1,0 +1,147 @@
+// Which two surfaces the page shows for a selection, and their contents.
+import { formatInfo } from '../../formats/table.js';
+import { touchedSubresources } from '../../images/event-images.js';
+import { frameOf, type Surface } from '../../images/surface.js';
+import { InputError } from '../../io/errors.js';
+import { accessesOf } from '../../ops/accesses.js';
+import { boxAt, holdsSubresource, planeCount, wholeBox } from '../../ops/geometry.js';
+import type { Rect } from '../../ops/pipeline.js';
+import type { Resource, Subresource } from '../../ops/resource.js';
+import type { Timeline } from '../../replay/timeline.js';
+import type { Event } from '../../runtime/event.js';
+import {
+  BUFFER_WINDOW,
+  type Edits,
+  type Pane,
+  type Part,
+  type SurfaceQuery,
+  type TraceRole,
+  type View,
+  type ViewQuery,
+} from '../protocol.js';
+import { resourceOf, type Traces } from './traces.js';
+
+const MOST_TARGETS = 12;
+
+const partOf = ({ resource, plane, mip, slice }: Subresource): Part => ({ resource: resource.id, plane, mip, slice });
+
+function subresourceOf(timeline: Timeline, { resource: id, plane, mip, slice }: Part): Subresource {
+  const resource = resourceOf(timeline, id);
+  const isBelow = (index: number, count: number): boolean => Number.isInteger(index) && index >= 0 && index < count;
+  if (isBelow(plane, planeCount(resource)) && isBelow(mip, resource.mipLevels) && isBelow(slice, resource.arraySize))
+    return { resource, plane, mip, slice };
+  throw new InputError(`${timeline.catalog.label(id)} has no such plane, mip or slice.`);
+}
+
+function targetsOf({ catalog }: Timeline, event: Event): Part[] {
+  const parts = touchedSubresources(event, null)
+    .filter(({ resource }) => catalog.resources.has(resource.id))
+    .map(partOf);
+  return [...new Map(parts.map((part) => [JSON.stringify(part), part])).values()].slice(0, MOST_TARGETS);
+}
+
+/** An event that touches nothing shows what the next drawing does or, failing that, the last. */
+function nearestTargets(timeline: Timeline, id: number): Part[] {
+  const { events } = timeline;
+  const own = targetsOf(timeline, events[id]);
+  if (own.length > 0) return own;
+  for (const step of [1, -1]) {
+    for (let at = id + step; events[at]; at += step) {
+      const targets = events[at].kind === 'upload' ? [] : targetsOf(timeline, events[at]);
+      if (targets.length > 0) return targets;
+    }
+  }
+  return [];
+}
+
+/** The Present of a frame or, in one that has none, its last event. */
+function endOfFrame({ events }: Timeline, frame: number): Event | undefined {
+  return events.findLast((event) => event.frame === frame);
+}
+
+function clearRects({ ops }: Event, subresource: Subresource): Rect[] {
+  const { blockWidth, blockHeight } =
+    subresource.plane === 0 ? formatInfo(subresource.resource.format) : { blockWidth: 1, blockHeight: 1 };
+  return ops
+    .flatMap((op) => (op.kind === 'clear' ? op.fills : []))
+    .filter(({ region }) => holdsSubresource(region, subresource))
+    .map(({ region }) => region.box ?? wholeBox(subresource))
+    .map(({ left, top, right, bottom }) => ({
+      left: left * blockWidth,
+      top: top * blockHeight,
+      right: right * blockWidth,
+      bottom: bottom * blockHeight,
+    }));
+}
+
+function firstTouchedByte({ ops }: Event, resource: Resource): number {
+  return ops.flatMap(accessesOf).find(({ region }) => region.resource === resource)?.region.box?.left ?? 0;
+}
+
+/** The event of the other trace that goes with one of the main trace, or else the last before it. */
+function otherEvent({ comparison }: Traces, id: number): number {
+  const place = comparison.pairs.findIndex(({ b }) => b?.id === id);
+  return comparison.pairs.findLast(({ a }, index) => index <= place && a)?.a!.id ?? -1;
+}
+
+export function viewOf(traces: Traces, query: ViewQuery): View | null {
+  const { subject, edits } = query;
+  const { timeline: unedited } = traces.main;
+  const timeline = traces.timeline('main', edits);
+  const selected = timeline.event(query.event);
+  const event = subject === 'frame' ? endOfFrame(timeline, selected.frame)! : selected;
+  // A skipped event still shows what it would have written.
+  const targets = nearestTargets(unedited, event.id);
+  const { resource = targets[0]?.resource } = query;
+  if (resource === undefined) return null;
+  const preset = targets.find((target) => target.resource === resource) ?? { plane: 0, mip: 0, slice: 0 };
+  const part = {
+    resource,
+    plane: query.plane ?? preset.plane,
+    mip: query.mip ?? preset.mip,
+    slice: query.slice ?? preset.slice,
+  };
+  const subresource = subresourceOf(timeline, part);
+  const isBuffer = subresource.resource.dimension === 'buffer';
+  const wanted = isBuffer
+    ? Math.min(query.offset ?? firstTouchedByte(event, subresource.resource), subresource.resource.width - 1)
+    : 0;
+  const offset = wanted - (wanted % BUFFER_WINDOW);
+
+  function pane(label: string, trace: TraceRole, applied: Edits, shown: Part, position: number): Pane {
+    const source = traces.timeline(trace, applied);
+    const writer = source.before(position).versionOf(subresourceOf(source, shown)).step?.event ?? -1;
+    return { label, source: { ...shown, trace, edits: applied, position: writer + 1, offset } };
+  }
+
+  function panes(): [Pane | null, Pane] {
+    const current = (label: string): Pane => pane(label, 'main', edits, part, event.id + 1);
+    if (subject !== 'event' && traces.settings.other !== undefined) {
+      const { matches, a } = traces.comparison;
+      const partner = [...matches].find(([, match]) => match.id === resource)?.[0];
+      const last = subject === 'frame' ? (endOfFrame(a.timeline, event.frame)?.id ?? -1) : otherEvent(traces, event.id);
+      return [
+        partner ? pane('A', 'other', [], { ...part, resource: partner.id }, last + 1) : null,
+        current(edits.length > 0 ? 'B, edited' : 'B'),
+      ];
+    }
+    if (subject !== 'event' && edits.length > 0)
+      return [pane('As captured', 'main', [], part, event.id + 1), current('Edited')];
+    return subject === 'frame'
+      ? [null, current(`Frame ${event.frame}`)]
+      : [pane('Before', 'main', edits, part, event.id), current('After')];
+  }
+
+  const [left, right] = panes();
+  return { part, targets, left, right, rects: isBuffer ? [] : clearRects(event, subresource), event: event.id };
+}
+
+export function surfaceAt(traces: Traces, query: SurfaceQuery): Surface {
+  const timeline = traces.timeline(query.trace, query.edits);
+  const subresource = subresourceOf(timeline, query);
+  const { dimension, width } = subresource.resource;
+  if (!(query.offset >= 0 && query.offset < width)) throw new InputError(`The buffer has no byte ${query.offset}.`);
+  const window = { width: Math.min(BUFFER_WINDOW, width - query.offset), height: 1, layers: 1 };
+  const box = dimension === 'buffer' ? boxAt(query.offset, 0, 0, window) : undefined;
+  return frameOf(subresource, (plane) => traces.replayer.read(timeline.before(query.position), plane, box));
+}
