@@ -1,6 +1,7 @@
 // Cuts a draw into chunks, each of which one thread transforms into memory that is reserved for its worst case.
 import type { DrawOp } from '../../ops/op.js';
 import type { Arena } from '../memory/arena.js';
+import { indexValues } from './input-buffers.js';
 import type { PreparedDraw } from './prepare.js';
 import { CHUNK, CHUNK_POSITIONS, GEOMETRY_INPUT, LAST_STRIP, PRIMITIVE, alignUp } from './records.js';
 import { isAdjacentTriangleStrip, primitivesIn } from './topology.js';
@@ -31,16 +32,18 @@ export function mostPrimitivesInChunk(op: DrawOp): number {
 }
 
 /** The start and the end of each run between cuts. */
-function runsOf({ op, indices: { values, cut } }: PreparedDraw): number[] {
+function runsOf(arena: Arena, { op, indices }: PreparedDraw): number[] {
+  const { cut } = indices;
+  if (cut === null) return [0, op.count];
+  const values = indexValues(arena, indices);
   const bounds = [0];
-  if (cut !== null)
-    for (let at = values.indexOf(cut); at >= 0; at = values.indexOf(cut, at + 1)) bounds.push(at, at + 1);
+  for (let at = values.indexOf(cut); at >= 0; at = values.indexOf(cut, at + 1)) bounds.push(at, at + 1);
   bounds.push(op.count);
   return bounds;
 }
 
 /** In the order in which their primitives must be drawn. */
-export function forEachChunk(draw: PreparedDraw, visit: (chunk: Chunk) => void): void {
+export function forEachChunk(arena: Arena, draw: PreparedDraw, visit: (chunk: Chunk) => void): void {
   const {
     op,
     plan: { topology },
@@ -53,7 +56,7 @@ export function forEachChunk(draw: PreparedDraw, visit: (chunk: Chunk) => void):
       Math.min(MAX_PRIMITIVES, (CHUNK_POSITIONS - 2 * reach) / vertices, MAX_EMITTED_VERTICES / expansionOf(op)),
     ),
   );
-  const runs = runsOf(draw);
+  const runs = runsOf(arena, draw);
   // Small instances share a chunk. A probe tells instances apart by their chunk.
   const shares = runs.length === 2 && !draw.probe;
   const fitting = Math.min(limit / primitivesIn(topology, op.count), CHUNK_POSITIONS / op.count);

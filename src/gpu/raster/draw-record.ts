@@ -66,15 +66,11 @@ function writeAttachment({ u32 }: Arena, address: number, { view, mapping }: Att
 }
 
 function writeState({ u32, f32 }: Arena, at: number, draw: PreparedDraw): void {
-  const { op, plan, pipeline, indices } = draw;
+  const { op, plan, pipeline } = draw;
   const { blendFactor, stencilRefs, depthBounds, rasterizer, sampleMask } = op.state;
   for (let i = 0; i < 4; i++) f32[at + DRAW.blendFactor / 4 + i] = blendFactor[i];
   for (let i = DRAW.samplesPassed / 4; i < DRAW.assemble / 4; i++) u32[at + i] = 0;
   for (let i = 0; i < pipeline.kernels.length; i++) u32[at + DRAW.assemble / 4 + i] = pipeline.kernels[i];
-  u32[at + DRAW.indices / 4] = indices.address;
-  u32[at + DRAW.indexLimit / 4] = indices.values.length;
-  u32[at + DRAW.vertexOffset / 4] = op.indexed ? op.baseVertex : op.start;
-  u32[at + DRAW.startInstance / 4] = op.startInstance;
   u32[at + DRAW.vertexBytes / 4] = pipeline.inputLayout.bytes;
   u32[at + DRAW.layers / 4] = draw.framebuffer.layers;
   u32[at + DRAW.sampleMask / 4] =
@@ -90,17 +86,17 @@ function writeState({ u32, f32 }: Arena, at: number, draw: PreparedDraw): void {
   u32[at + DRAW.probe / 4] = draw.probe?.address ?? 0;
 }
 
-export function drawRecordBytes(draw: PreparedDraw): number {
-  let bytes =
+/** A setting is a DRAW record without arguments or bindings, followed by all that it points to. */
+export function settingBytes(draw: PreparedDraw): number {
+  return (
     DRAW.size +
     ATTACHMENT_COUNT * ATTACHMENT.size +
     viewportCount(draw) * VIEWPORT.size +
-    draw.fetches.length * FETCH.size;
-  for (const stage of draw.stages) bytes += alignUp(stage?.variant.blockBytes ?? 0);
-  return bytes;
+    draw.fetches.length * FETCH.size
+  );
 }
 
-export function writeDrawRecord(arena: Arena, address: number, draw: PreparedDraw): void {
+export function writeSetting(arena: Arena, address: number, draw: PreparedDraw): void {
   const { u32 } = arena;
   const at = address >>> 2;
   writeState(arena, at, draw);
@@ -123,10 +119,32 @@ export function writeDrawRecord(arena: Arena, address: number, draw: PreparedDra
     u32[(next + FETCH.marks) >>> 2] = fetch.marks;
     next += FETCH.size;
   }
+}
 
-  draw.stages.forEach((stage, i) => {
+export function drawRecordBytes({ stages }: PreparedDraw): number {
+  let bytes = DRAW.size;
+  for (const stage of stages) if (stage) bytes += alignUp(stage.variant.blockBytes);
+  return bytes;
+}
+
+export function writeDrawRecord(
+  { u32 }: Arena,
+  address: number,
+  setting: number,
+  { op, indices, stages }: PreparedDraw,
+): void {
+  const [at, from] = [address >>> 2, setting >>> 2];
+  for (let i = 0; i < DRAW.size / 4; i++) u32[at + i] = u32[from + i];
+  u32[at + DRAW.indices / 4] = indices.address;
+  u32[at + DRAW.indexLimit / 4] = indices.count;
+  u32[at + DRAW.vertexOffset / 4] = op.indexed ? op.baseVertex : op.start;
+  u32[at + DRAW.startInstance / 4] = op.startInstance;
+  let next = address + DRAW.size;
+  for (let i = 0; i < stages.length; i++) {
+    const stage = stages[i];
+    if (!stage) continue;
     u32[at + DRAW.vertexBlock / 4 + i] = next;
-    stage?.write(next);
-    next += alignUp(stage?.variant.blockBytes ?? 0);
-  });
+    stage.write(next);
+    next += alignUp(stage.variant.blockBytes);
+  }
 }

@@ -3,10 +3,10 @@ import type { DrawOp } from '../../ops/op.js';
 import type { Gpu } from '../gpu.js';
 import { UnsupportedError } from '../unsupported.js';
 import { CounterWords } from './counters.js';
-import { prepareDraw, type PreparedDraw } from './prepare.js';
+import { DrawPreparer, type PreparedDraw } from './prepare.js';
 import { Scheduler } from './scheduler.js';
 import { StreamOutput } from './stream-output.js';
-import { submitDraw, type Results } from './submit.js';
+import { Submitter, type Results } from './submit.js';
 import { taintDraw } from './taint.js';
 
 /** The worst marks that had an effect on a draw, by the way they came in. */
@@ -44,19 +44,19 @@ export function draw(gpu: Gpu, op: DrawOp, onConsumed?: (consumed: Consumed) => 
   if (isEmptyDraw(op)) return;
   const { memory } = gpu;
   const { state } = op;
-  const prepared = prepareDraw(gpu, op, null);
+  const prepared = gpu.unit(DrawPreparer).prepare(op);
   const { stages, indices } = prepared;
-  const isMarked = hasMarks(prepared);
   const inOrder = state.streamOutput !== null || stages.some((stage) => stage?.variant.ordered);
   // Only running the draw tells whether a mark reaches a position, and later draws must know.
-  const waits = inOrder || indices.mark !== DEFINED || (stages[1] ?? stages[0])?.variant.tracking;
-  if (!waits && state.counters.length === 0 && !(isMarked && onConsumed)) return submitDraw(gpu, prepared, {});
+  const waits = inOrder || indices.mark !== DEFINED || (stages[1] ?? stages[0]).variant.tracking;
+  if (!waits && state.counters.length === 0 && !(onConsumed && hasMarks(prepared)))
+    return gpu.unit(Submitter).submit(prepared);
 
   if (inOrder) gpu.unit(Scheduler).flush();
   const streamOutput = state.streamOutput && new StreamOutput(memory, prepared, state.streamOutput);
-  const counters = state.counters.map(({ range }) => new CounterWords(memory, range, isMarked));
+  const counters = state.counters.map(({ range }) => new CounterWords(memory, range, hasMarks(prepared)));
   let taint = Math.max(indices.mark, streamOutput?.mark ?? DEFINED);
-  submitDraw(gpu, prepared, {
+  gpu.unit(Submitter).submit(prepared, {
     afterChunk: inOrder ? (chunk) => streamOutput?.appendChunk(chunk) : undefined,
     onDone(results) {
       taint = Math.max(taint, results.taint);

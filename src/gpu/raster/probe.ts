@@ -7,9 +7,9 @@ import type { DrawOp, DrawState } from '../../ops/op.js';
 import type { Gpu } from '../gpu.js';
 import { mostPrimitivesInChunk, type Chunk } from './chunks.js';
 import { isEmptyDraw } from './draw.js';
-import { prepareDraw } from './prepare.js';
+import { DrawPreparer } from './prepare.js';
 import { CHUNK, FRAGMENT, MAX_SHAPES_PER_PRIMITIVE, PRIMITIVE, PROBE, VERDICTS } from './records.js';
-import { submitDraw } from './submit.js';
+import { Submitter } from './submit.js';
 
 export interface ProbePoint {
   readonly x: number;
@@ -74,8 +74,10 @@ function watch(gpu: Gpu, op: DrawOp, { x, y, layer = 0, sample = 0 }: ProbePoint
   let [earlier, taint] = [0, 0];
   try {
     arena.u32.set([x, y, layer, sample, log], address / 4);
-    const prepared = prepareDraw(gpu, op, { address, pixel: { left: x, top: y, right: x + 1, bottom: y + 1 } });
-    submitDraw(gpu, prepared, {
+    const prepared = gpu
+      .unit(DrawPreparer)
+      .prepare(op, { address, pixel: { left: x, top: y, right: x + 1, bottom: y + 1 } });
+    gpu.unit(Submitter).submit(prepared, {
       afterChunk(record, chunk) {
         const { u32 } = arena;
         for (let at = log; at < u32[(address + PROBE.next) / 4]; at += FRAGMENT.size) {

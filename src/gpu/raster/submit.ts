@@ -1,8 +1,9 @@
 // Puts a prepared draw into batches.
 import { DEFINED, type Mark } from '../../ops/mark.js';
 import type { Gpu } from '../gpu.js';
+import type { Arena } from '../memory/arena.js';
 import { chunkMemory, forEachChunk, writeChunkRecord, type Chunk } from './chunks.js';
-import { drawRecordBytes, writeDrawRecord } from './draw-record.js';
+import { drawRecordBytes, settingBytes, writeDrawRecord, writeSetting } from './draw-record.js';
 import type { PreparedDraw } from './prepare.js';
 import { DRAW, MARK_FIELDS, type MarkField } from './records.js';
 import { Scheduler } from './scheduler.js';
@@ -30,43 +31,70 @@ function noResults(): Results {
   };
 }
 
-/** A shader that may run out of its budget reports it from its record, so such a draw waits for each batch. */
-export function submitDraw(gpu: Gpu, draw: PreparedDraw, { afterChunk, onDone }: Submission): void {
-  const scheduler = gpu.unit(Scheduler);
-  const { arena } = gpu.memory;
-  const { stages } = draw;
-  const needsFinish = stages.some((stage) => stage?.variant.needsFinish);
-  const results = onDone && noResults();
-  const recordBytes = drawRecordBytes(draw);
-  let [record, generation] = [0, -1];
-  const finishBatch = (): void => {
-    scheduler.flush(afterChunk !== undefined);
-    for (const stage of stages) if (stage?.variant.needsFinish) stage.finish();
-  };
+const DEFERRED: Submission = {};
 
-  for (const stage of stages) if (stage) scheduler.reserveShaderScratch(stage.variant.scratchBytes);
-  if (afterChunk) scheduler.flush();
-  forEachChunk(draw, (chunk) => {
-    const memory = chunkMemory(draw, chunk);
-    if (needsFinish && generation === scheduler.generation && !scheduler.batch.hasRoom(recordBytes + memory.bytes))
-      finishBatch();
-    scheduler.reserve(recordBytes + memory.bytes);
-    if (generation !== scheduler.generation) {
-      generation = scheduler.generation;
-      const address = (record = scheduler.batch.allocate(recordBytes));
-      writeDrawRecord(arena, record, draw);
-      if (results) scheduler.batch.completions.push(() => addResults(results, arena.u32, address));
+export class Submitter {
+  private readonly arena: Arena;
+  private readonly scheduler: Scheduler;
+  /** The last setting that was written, which like draws share while its batch lasts. */
+  private setting = { address: 0, generation: -1, attachments: [] as PreparedDraw['attachments'] };
+  /** The record of the draw that is being submitted, if `generation` is the scheduler's. */
+  private record = 0;
+  private generation = -1;
+
+  constructor(gpu: Gpu) {
+    this.arena = gpu.memory.arena;
+    this.scheduler = gpu.unit(Scheduler);
+  }
+
+  submit(draw: PreparedDraw, { afterChunk, onDone }: Submission = DEFERRED): void {
+    const { arena, scheduler } = this;
+    const results = onDone ? noResults() : null;
+    const recordBytes = settingBytes(draw) + drawRecordBytes(draw);
+    // A shader that runs out of its budget says so in its record, so such a draw must wait for each of its batches.
+    let waits = false;
+    for (const stage of draw.stages) {
+      if (stage) scheduler.reserveShaderScratch(stage.variant.scratchBytes);
+      if (stage?.variant.needsFinish) waits = true;
     }
-    const { batch } = scheduler;
-    const address = batch.addChunk(chunk.positionCount * chunk.instanceCount, draw.framebuffer.height);
-    writeChunkRecord(arena, address, record, chunk, batch.allocate(memory.bytes), memory);
-    if (!afterChunk) return;
-    finishBatch();
-    afterChunk(address, chunk);
-  });
+    this.generation = -1;
+    if (afterChunk) scheduler.flush();
 
-  if (needsFinish && generation === scheduler.generation) finishBatch();
-  if (!results) return;
-  if (generation === scheduler.generation) scheduler.batch.completions.push(() => onDone(results));
-  else onDone(results);
+    forEachChunk(arena, draw, (chunk) => {
+      const memory = chunkMemory(draw, chunk);
+      if (waits && !scheduler.batch.hasRoom(recordBytes + memory.bytes)) this.finishBatch(draw, false);
+      scheduler.reserve(recordBytes + memory.bytes);
+      if (this.generation !== scheduler.generation) this.addRecord(draw, results);
+      const { batch } = scheduler;
+      const address = batch.addChunk(chunk.positionCount * chunk.instanceCount, draw.framebuffer.height);
+      writeChunkRecord(arena, address, this.record, chunk, batch.allocate(memory.bytes), memory);
+      if (!afterChunk) return;
+      this.finishBatch(draw, true);
+      afterChunk(address, chunk);
+    });
+
+    if (waits) this.finishBatch(draw, false);
+    if (!onDone || !results) return;
+    if (this.generation === scheduler.generation) scheduler.batch.completions.push(() => onDone(results));
+    else onDone(results);
+  }
+
+  private addRecord(draw: PreparedDraw, results: Results | null): void {
+    const { arena } = this;
+    const { batch, generation } = this.scheduler;
+    if (this.setting.generation !== generation || this.setting.attachments !== draw.attachments) {
+      this.setting = { address: batch.allocate(settingBytes(draw)), generation, attachments: draw.attachments };
+      writeSetting(arena, this.setting.address, draw);
+    }
+    const record = (this.record = batch.allocate(drawRecordBytes(draw)));
+    this.generation = generation;
+    writeDrawRecord(arena, record, this.setting.address, draw);
+    if (results) batch.completions.push(() => addResults(results, arena.u32, record));
+  }
+
+  private finishBatch({ stages }: PreparedDraw, inOrder: boolean): void {
+    if (this.generation !== this.scheduler.generation) return;
+    this.scheduler.flush(inOrder);
+    for (const stage of stages) if (stage?.variant.needsFinish) stage.finish();
+  }
 }
