@@ -11,6 +11,9 @@ import { FINISHED, ScratchOffset, VECTOR_BYTES } from './scratch.js';
 /** Four invocations may spend 2 to this power on loops, counted in statements. A group with barriers shares that. */
 export const BUDGET_EXPONENT = 30;
 
+/** Up to this weight, running straight through beats testing whether a whole quad was discarded. */
+const SHORT_SHADER = 400;
+
 const NO_LANES = i32x4.const(0);
 
 /** Whether it may take lanes out of the construct around it. */
@@ -175,7 +178,8 @@ export class ControlFlow {
     fn.set(run.real, v128.andnot(run.real, v128.and(run.active, condition.value)));
     if (!run.plan.needsHelpers) fn.set(run.active, run.effective);
     // A lane whose discard is in doubt still needs its outputs to be marked.
-    if (!run.doubt) fn.brIf(this.end, i32.eqz(v128.any_true(run.real)));
+    const leavesEarly = !run.doubt && (run.plan.loops || run.plan.weight > SHORT_SHADER);
+    if (leavesEarly) fn.brIf(this.end, i32.eqz(v128.any_true(run.real)));
   }
 
   private emitBarrier(statement: StatementOf<'barrier'>): void {

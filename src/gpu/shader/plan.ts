@@ -42,13 +42,19 @@ const SLOT_BYTES = 8;
 /** A uniform is its bits, the same with a denormal flushed, and its mark. */
 const UNIFORM_BYTES = 12;
 
-/** WebAssembly allows a function 50,000 variables. */
-const MAX_WEIGHT = 100_000;
-const SAMPLE_WEIGHT = 50;
+/** V8 allows a function 7.6 MB of code. A unit of weight takes about 45 bytes, and more with tracking. */
+export const MAX_WEIGHT = 60_000;
+const WEIGHTS: Partial<Record<Statement['op'], number>> = {
+  constant: 0,
+  sample: 100,
+  ...Object.fromEntries(
+    ['load-row', 'load-texel', 'store-texel', 'load-words', 'store-words', 'atomic', 'shared'].map((op) => [op, 10]),
+  ),
+};
 
 /** Roughly what a statement costs, to compile and to run. */
 export function weightOf(statements: readonly Statement[]): number {
-  return statements.reduce((sum, { op }) => sum + (op === 'sample' ? SAMPLE_WEIGHT : op === 'constant' ? 0 : 1), 0);
+  return statements.reduce((sum, { op }) => sum + (WEIGHTS[op] ?? 1), 0);
 }
 
 function needsQuad(statement: Statement): boolean {
@@ -67,6 +73,7 @@ export class Plan {
   readonly uniforms: Uniforms[] = [];
   /** The bytes of the block before the records. */
   fixedBytes: number = BlockOffset.end;
+  readonly weight: number;
   readonly needsHelpers: boolean;
   readonly loops: boolean;
   readonly writes: boolean;
@@ -80,7 +87,8 @@ export class Plan {
     readonly program: Program,
   ) {
     this.statements = flatten(program.body);
-    if (weightOf(this.statements) > MAX_WEIGHT) throw tooLarge();
+    this.weight = weightOf(this.statements);
+    if (this.weight > MAX_WEIGHT) throw tooLarge();
     for (const statement of this.statements) this.note(statement);
     this.needsHelpers = this.statements.some(needsQuad);
     this.loops = this.statements.some(({ op }) => op === 'loop');

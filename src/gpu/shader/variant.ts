@@ -1,7 +1,8 @@
+import type { Reference } from '../../shader/ir/program.js';
 import type { Shader } from '../../shader/shader.js';
 import { UnsupportedError } from '../unsupported.js';
 import type { Described } from './descriptors.js';
-import type { Plan } from './plan.js';
+import { MAX_WEIGHT, weightOf, type Plan } from './plan.js';
 import { scratchLayout } from './scratch.js';
 
 /** For each slot, its descriptors. An array ends with the entry that indices beyond it get. */
@@ -22,16 +23,23 @@ export interface Variant {
   readonly kinds: readonly (readonly Pick<Described, 'key' | 'traits'>[])[];
 }
 
-/** The most kinds of descriptor that one dynamically indexed array may hold, as each gets code of its own. */
-const MAX_KINDS = 64;
-
 const known = new WeakMap<Plan, { last: Variant | null; byKey: Map<string, Variant> }>();
 
 /** One descriptor of each kind, in an order that does not depend on where in the array they are. */
 function kindsIn(entries: readonly Described[]): readonly Described[] {
   const kinds = [...new Map(entries.map((entry) => [entry.key, entry])).values()];
-  if (kinds.length > MAX_KINDS) throw new UnsupportedError(`more than ${MAX_KINDS} kinds of descriptor in one array`);
   return kinds.sort((a, b) => (a.key < b.key ? -1 : 1));
+}
+
+/** An access to an array of descriptors has code for each kind in it. */
+function checkSize(plan: Plan, kinds: Entries): void {
+  const choices = (reference: Reference): number => kinds[plan.slots.indexOf(plan.slotOf(reference))].length;
+  let weight = 0;
+  for (const statement of plan.statements) {
+    const copies = 'resource' in statement ? choices(statement.resource) : 1;
+    weight += weightOf([statement]) * copies * (statement.op === 'sample' ? choices(statement.sampler) : 1);
+  }
+  if (weight > MAX_WEIGHT) throw new UnsupportedError('too many kinds of descriptor in one array');
 }
 
 function blockBytesOf(plan: Plan, slots: Entries): number {
@@ -56,7 +64,9 @@ export function variantOf(plan: Plan, slots: Entries, tracking: boolean): Varian
 
   const kinds = slots.map(kindsIn);
   const key = [plan.shader.hash, tracking, ...kinds.map((slot) => slot.map((kind) => kind.key).join(' '))].join(';');
-  cache.last = byKey.get(`${blockBytes} ${key}`) ?? {
+  const earlier = byKey.get(`${blockBytes} ${key}`);
+  if (!earlier) checkSize(plan, kinds);
+  cache.last = earlier ?? {
     key,
     shader: plan.shader,
     tracking,

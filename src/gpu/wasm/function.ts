@@ -1,3 +1,5 @@
+import { UnsupportedError } from '../unsupported.js';
+import { assignSlots } from './local-slots.js';
 import type { ModuleBuilder } from './module.js';
 import { asI32, type Operand } from './operands.js';
 import { i32 } from './scalar.js';
@@ -17,6 +19,8 @@ export interface Statement {
 
 export type Locals<P extends readonly ValueType[]> = { readonly [K in keyof P]: Local<P[K]> };
 
+/** Just under the limits that WebAssembly engines put on a function. */
+const [MAX_BYTES, MAX_SLOTS] = [7_600_000, 49_000];
 const [BLOCK, LOOP, IF, ELSE, END] = [0x02, 0x03, 0x04, 0x05, 0x0b];
 
 function codeOf(statements: readonly Statement[]): Code {
@@ -146,9 +150,13 @@ export class FunctionBuilder {
   }
 
   /** The function's entry in the code section, without its size. */
-  encode(): number[] {
-    const locals = this.locals.slice(this.parameters.length);
-    return flatten([unsignedLeb(locals.length), locals.map(({ type }) => [1, TYPE_CODES[type]]), codeOf(this.statements), END]);
+  encode(): Uint8Array {
+    const body = codeOf(this.statements);
+    const types = this.locals.map(({ type }) => type);
+    const { slotOf, slots } = assignSlots(body, types, this.parameters.length);
+    const bytes = flatten([unsignedLeb(slots.length), slots.map((type) => [1, TYPE_CODES[type]]), body, END], slotOf);
+    if (bytes.length > MAX_BYTES || slots.length > MAX_SLOTS) throw new UnsupportedError('shader too large to compile');
+    return bytes;
   }
 
   private distanceTo(label: Label): Code {

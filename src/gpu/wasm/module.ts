@@ -20,12 +20,16 @@ function list(items: readonly Code[]): Code {
   return [unsignedLeb(items.length), items];
 }
 
+function sized(bytes: Uint8Array): Code {
+  return [unsignedLeb(bytes.length), bytes];
+}
+
 function text(name: string): Code {
-  return list([...Buffer.from(name)]);
+  return sized(Buffer.from(name));
 }
 
 function section(id: number, items: readonly Code[]): Code {
-  return [id, list(flatten(list(items)))];
+  return [id, sized(flatten(list(items)))];
 }
 
 /** A module that imports `env.memory`, the shared arena, and `env.table`, the calling thread's table of kernels. */
@@ -73,26 +77,24 @@ export class ModuleBuilder {
       [text('env'), text('table'), 1, 0x70, 0, 0],
     ];
     const names = this.functions.map((_, index) => [unsignedLeb(index), text(`${name}.${index}`)]);
-    return Uint8Array.from(
-      flatten([
-        MAGIC_AND_VERSION,
-        section(
-          SECTIONS.type,
-          [...this.signatures.values()].map(({ code }) => code),
-        ),
-        section(SECTIONS.import, imports),
-        section(
-          SECTIONS.function,
-          this.functions.map(({ signature }) => unsignedLeb(signature)),
-        ),
-        section(SECTIONS.export, this.exports),
-        section(
-          SECTIONS.code,
-          this.functions.map(({ builder }) => list(builder.encode())),
-        ),
-        [SECTIONS.custom, list(flatten([text('name'), section(FUNCTION_NAMES, names)]))],
-      ]),
-    );
+    return flatten([
+      MAGIC_AND_VERSION,
+      section(
+        SECTIONS.type,
+        [...this.signatures.values()].map(({ code }) => code),
+      ),
+      section(SECTIONS.import, imports),
+      section(
+        SECTIONS.function,
+        this.functions.map(({ signature }) => unsignedLeb(signature)),
+      ),
+      section(SECTIONS.export, this.exports),
+      section(
+        SECTIONS.code,
+        this.functions.map(({ builder }) => sized(builder.encode())),
+      ),
+      [SECTIONS.custom, sized(flatten([text('name'), section(FUNCTION_NAMES, names)]))],
+    ]);
   }
 
   private signature(parameters: readonly ValueType[], result: ResultType): number {

@@ -5,12 +5,14 @@ import type { Code, Effect, F32, F64, I32, I64, ResultType, V128, Value, ValueTy
 export type Operand<T extends ValueType> = Value<T> | number;
 export type Lift<T extends ValueType> = (operand: Operand<T>) => Value<T>;
 
+const REMEMBERED_VECTORS = 1024;
+
 export function simd(opcode: number): Code {
   return [0xfd, unsignedLeb(opcode)];
 }
 
-function bytesOf(array: ArrayBufferView): number[] {
-  return Array.from(new Uint8Array(array.buffer));
+function bytesOf(array: ArrayBufferView): Uint8Array {
+  return new Uint8Array(array.buffer);
 }
 
 export function vectorConstant(lanes: ArrayBufferView): V128 {
@@ -25,16 +27,28 @@ function lift<T extends ValueType>(constant: (value: number) => Value<T>): Lift<
   return (operand) => (typeof operand === 'number' ? constant(operand) : operand);
 }
 
+/** Making the bytes of a vector is slow, and code uses the same few all the time. */
+function liftVector(lanes: (value: number) => ArrayBufferView): Lift<'v128'> {
+  const made = new Map<number, V128>();
+  return lift((value) => {
+    // A Map takes -0 for 0.
+    if (Object.is(value, -0)) return vectorConstant(lanes(value));
+    if (made.size === REMEMBERED_VECTORS) made.clear();
+    if (!made.has(value)) made.set(value, vectorConstant(lanes(value)));
+    return made.get(value)!;
+  });
+}
+
 export const asI32 = lift((value): I32 => ({ type: 'i32', code: [0x41, signedLeb(value | 0)] }));
 export const asI64 = lift((value) => i64Constant(BigInt(value)));
 export const asF32 = lift((value): F32 => ({ type: 'f32', code: [0x43, bytesOf(Float32Array.of(value))] }));
 export const asF64 = lift((value): F64 => ({ type: 'f64', code: [0x44, bytesOf(Float64Array.of(value))] }));
-export const asI8x16 = lift((value) => vectorConstant(new Int8Array(16).fill(value)));
-export const asI16x8 = lift((value) => vectorConstant(new Int16Array(8).fill(value)));
-export const asI32x4 = lift((value) => vectorConstant(new Int32Array(4).fill(value)));
-export const asI64x2 = lift((value) => vectorConstant(new BigInt64Array(2).fill(BigInt(value))));
-export const asF32x4 = lift((value) => vectorConstant(new Float32Array(4).fill(value)));
-export const asF64x2 = lift((value) => vectorConstant(new Float64Array(2).fill(value)));
+export const asI8x16 = liftVector((value) => new Int8Array(16).fill(value));
+export const asI16x8 = liftVector((value) => new Int16Array(8).fill(value));
+export const asI32x4 = liftVector((value) => new Int32Array(4).fill(value));
+export const asI64x2 = liftVector((value) => new BigInt64Array(2).fill(BigInt(value)));
+export const asF32x4 = liftVector((value) => new Float32Array(4).fill(value));
+export const asF64x2 = liftVector((value) => new Float64Array(2).fill(value));
 
 export function unary<T extends ValueType, R extends ResultType>(as: Lift<T>, type: R, opcode: Code) {
   return (a: Operand<T>): Value<R> => ({ type, code: [as(a).code, opcode] });

@@ -49,7 +49,7 @@ interface Schedule {
 function describe(statement: Statement, firstLocal: number, skip: Label): Step {
   const step: Step = { statement, reads: new Set(), writes: new Set(), length: 0, skips: false };
   const visit = (code: Code, weight: number): void => {
-    if (typeof code !== 'object') return;
+    if (typeof code !== 'object' || code instanceof Uint8Array) return;
     if (isList(code)) {
       if (code[0] === SIMD_PREFIX && code.length === 2)
         step.length += weight * (isList(code[1]) && SLOW_OPCODES.includes(code[1][0]) ? SLOW_LENGTH : 1);

@@ -13,7 +13,7 @@ export type Reference =
   | { readonly kind: 'scope'; readonly label: Label; readonly body: Code };
 
 /** Bytes, nested so that building an expression copies nothing. */
-export type Code = number | Reference | readonly Code[];
+export type Code = number | Uint8Array | Reference | readonly Code[];
 
 /**
  * An expression. It is evaluated at each place where it is used, and reads locals and memory there: bind it with
@@ -62,22 +62,36 @@ export function isList(code: Code): code is readonly Code[] {
   return Array.isArray(code);
 }
 
-export function flatten(root: Code): number[] {
-  const bytes: number[] = [];
+/** `slotOf` gives the index that each variable has in the function. */
+export function flatten(root: Code, slotOf: readonly number[] = []): Uint8Array<ArrayBuffer> {
+  let bytes = new Uint8Array(256);
+  let length = 0;
+  const reserve = (count: number): void => {
+    if (length + count <= bytes.length) return;
+    const larger = new Uint8Array(2 * (length + count));
+    larger.set(bytes);
+    bytes = larger;
+  };
   const scopes: Label[] = [];
   const visit = (code: Code): void => {
-    if (typeof code === 'number') bytes.push(code);
-    else if (isList(code)) for (let i = 0; i < code.length; i++) visit(code[i]);
-    else if (code.kind === 'branch') visit(unsignedLeb(scopes.length - 1 - scopes.lastIndexOf(code.label)));
+    if (typeof code === 'number') {
+      reserve(1);
+      bytes[length++] = code;
+    } else if (isList(code)) for (let i = 0; i < code.length; i++) visit(code[i]);
+    else if (code instanceof Uint8Array) {
+      reserve(code.length);
+      bytes.set(code, length);
+      length += code.length;
+    } else if (code.kind === 'branch') visit(unsignedLeb(scopes.length - 1 - scopes.lastIndexOf(code.label)));
     else if (code.kind === 'scope') {
       scopes.push(code.label);
       visit(code.body);
       scopes.pop();
     } else {
-      bytes.push(LOCAL_OPCODES[code.kind]);
-      visit(unsignedLeb(code.local));
+      visit(LOCAL_OPCODES[code.kind]);
+      visit(unsignedLeb(slotOf[code.local]));
     }
   };
   visit(root);
-  return bytes;
+  return bytes.subarray(0, length);
 }
