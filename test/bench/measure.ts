@@ -1,6 +1,8 @@
 // What a benchmark is, and how it times whole processes.
 import { spawnSync } from 'node:child_process';
-import { entryPoint } from '../support/cli.js';
+import { closeSync, openSync, readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { entryPoint, scratchFolder } from '../support/cli.js';
 
 /** A line of the table of results. */
 export interface Row {
@@ -24,13 +26,24 @@ export const duration = (seconds) => (seconds < 1 ? `${Math.round(seconds * 1000
 
 export const ratio = (a, b) => `${(a / b).toFixed(2)} x`;
 
+const errorLog = join(scratchFolder(), 'stderr');
+
 /** Runs a process to its end. A failure is no measurement, so it throws. */
-export function timed(run) {
+export function timeProcess(file, args, options = {}) {
+  // Wine's desktop process inherits stderr and outlives the program, so a pipe would add its life to the time.
+  const errors = openSync(errorLog, 'w');
   const start = performance.now();
-  const result = run();
+  const { status, stdout, error } = spawnSync(file, args.map(String), {
+    encoding: 'utf8',
+    maxBuffer: 2 ** 30,
+    stdio: ['ignore', 'pipe', errors],
+    ...options,
+  });
   const seconds = (performance.now() - start) / 1000;
-  if (result.status !== 0) throw new Error(`A process ended with ${result.status}: ${result.stderr ?? result.error}`);
-  return { seconds, stdout: result.stdout, stderr: result.stderr };
+  closeSync(errors);
+  const stderr = readFileSync(errorLog, 'utf8');
+  if (status !== 0) throw new Error(`${args.join(' ')} ended with ${status}: ${error ?? stderr}`);
+  return { seconds, stdout, stderr };
 }
 
 const REPORT_PEAK = `data:text/javascript,${encodeURIComponent(`
@@ -40,8 +53,10 @@ const REPORT_PEAK = `data:text/javascript,${encodeURIComponent(`
 /** Times a clearcut command. With `memory` it also gives the peak resident size in MiB. */
 export function timeClearcut(args, { memory = false, env = {}, cwd = undefined } = {}) {
   const node = memory ? ['--import', REPORT_PEAK] : [];
-  const options = { encoding: 'utf8', maxBuffer: 2 ** 30, cwd, env: { ...process.env, ...env } } as const;
-  const result = timed(() => spawnSync(process.execPath, [...node, entryPoint, ...args.map(String)], options));
+  const result = timeProcess(process.execPath, [...node, entryPoint, ...args], {
+    cwd,
+    env: { ...process.env, ...env },
+  });
   return { ...result, peakMiB: Number(/^peak (\d+)$/m.exec(result.stderr)?.[1]) / 1024 };
 }
 

@@ -1,11 +1,10 @@
 // The programs that the benchmarks run, and their captures.
-import { spawnSync } from 'node:child_process';
 import { existsSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { findWine, ON_WINDOWS } from '../../src/capture/toolchain.js';
 import { buildSample } from '../samples/samples.js';
 import { scratchFolder } from '../support/cli.js';
-import { timeClearcut, timed } from './measure.js';
+import { timeClearcut, timeProcess } from './measure.js';
 
 const FULL_HD = ['--width', 1920, '--height', 1080];
 const folder = resolve(process.env.CLEARCUT_BENCH_TRACES ?? scratchFolder());
@@ -20,8 +19,8 @@ export const shadow = (frames, ...more) => ({ sample: 'shadow', args: ['--frames
 
 /** Gives a job that times the program without clearcut. Each program waits for the GPU after every frame. */
 export async function native({ sample, args }) {
-  const [file, ...rest] = [...(ON_WINDOWS ? [] : [findWine()]), await buildSample(sample), ...args.map(String)];
-  return () => timed(() => spawnSync(file, rest, { encoding: 'utf8' }));
+  const [file, ...rest] = [...(ON_WINDOWS ? [] : [findWine()]), await buildSample(sample), ...args];
+  return () => timeProcess(file, rest);
 }
 
 /** The path of the program's trace, captured unless it is there already. */
