@@ -1,7 +1,7 @@
 import type { OpObserver } from '../../gpu/emulator.js';
 import { replayAll, type ReplayAllOptions } from '../../replay/replay-all.js';
 import type { Event } from '../../runtime/event.js';
-import type { Call } from '../../trace/call.js';
+import { methodName, type Call } from '../../trace/call.js';
 import type { Writer } from './provenance.js';
 import type { VerifyReport } from './report.js';
 import { Verifier } from './verifier.js';
@@ -25,7 +25,7 @@ export interface ReplayReport {
 }
 
 export function writerOf({ id, call: { method } }: Event): Writer {
-  return { event: id, name: method.slice(method.indexOf('.') + 1) };
+  return { event: id, name: methodName(method) };
 }
 
 /** Executes every op of a trace. */

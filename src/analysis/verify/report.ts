@@ -56,7 +56,7 @@ export interface WitnessReport extends Readonly<Tally> {
   readonly status: WitnessStatus;
   /** For a snapshot, the share of pixels, from 0 to 1, in which every channel is within 2 codes of the driver's. */
   readonly withinTwoCodes?: number;
-  /** It matches only with the bytes left out that a new buffer should have had zeroed. */
+  /** It was compared with the bytes left out that a new buffer should have had zeroed. */
   readonly unzeroed?: true;
 }
 

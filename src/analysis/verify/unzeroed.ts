@@ -7,7 +7,7 @@ import { summarize, type VerifyReport, type WitnessReport } from './report.js';
 const isBufferMismatch = ({ mismatches }: WitnessReport): boolean => mismatches[0]?.offset !== undefined;
 
 /**
- * If a buffer mismatched, replays once more with new buffers undefined. A readback whose other bytes then match is
+ * If a buffer mismatched, replays once more with new buffers undefined. A readback whose other bytes then match, or are unknown, is
  * taken from that run, and flagged.
  */
 export function excuseUnzeroedBuffers(
@@ -20,7 +20,9 @@ export function excuseUnzeroedBuffers(
   if (witnesses.length !== report.witnesses.length) return report;
   return summarize(
     report.witnesses.map((first, i) =>
-      isBufferMismatch(first) && witnesses[i].status === 'matched' ? { ...witnesses[i], unzeroed: true } : first,
+      isBufferMismatch(first) && ['matched', 'unknown'].includes(witnesses[i].status)
+        ? { ...witnesses[i], unzeroed: true }
+        : first,
     ),
   );
 }

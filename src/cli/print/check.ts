@@ -11,13 +11,18 @@ function repeatsLine({ count, events, bytes }: FindingGroup): string {
   return `${counted(count, 'time')}${where}${bytes ? `; ${counted(bytes, 'byte')} in all` : ''}.`;
 }
 
+function causeLabel(rule: string): string {
+  if (rule === UNREAD_CLEAR.name) return 'Replaced by';
+  return rule.includes('undefined') ? 'Undefined since' : 'Cause:';
+}
+
 function findingLines(finding: FindingGroup): string[] {
   const { severity, rule, id, event, call, markers, resource, resourceName, cause } = finding;
   const place = event === null ? `call ${call}` : `event ${event}`;
   const path = markers.length > 0 ? ` in ${markers.join(' > ')}` : '';
   const details = [
     resource === null ? finding.message : `${resourceName ?? `#${resource}`}: ${finding.message}`,
-    cause !== undefined && `${rule === UNREAD_CLEAR.name ? 'Replaced by' : 'Cause:'} event ${cause}.`,
+    cause !== undefined && `${causeLabel(rule)} event ${cause}.`,
     finding.count > 1 && repeatsLine(finding),
     `Fix: ${finding.fix}`,
   ];

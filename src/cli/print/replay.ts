@@ -56,7 +56,7 @@ export function verifyLines(report: VerifyReport, catalog: Catalog): string[] {
   const { compared, matched, empty, witnesses } = report;
   const lines = compared > 0 ? [`Readbacks and snapshots: ${matched} of ${compared} match the driver.`] : [];
   lines.push(...toleranceLines(report));
-  const unzeroed = witnesses.filter((witness) => witness.unzeroed).length;
+  const unzeroed = witnesses.filter(({ unzeroed, status }) => unzeroed && status === 'matched').length;
   if (unzeroed > 0) {
     lines.push(`In ${unzeroed} of the matches, bytes that nothing wrote are left out: the driver did not zero them.`);
   }
