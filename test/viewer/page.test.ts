@@ -52,7 +52,7 @@ browserTest('keys, values, history, skipping and linked zoom', async (t, page, o
   t.deepEqual(
     [await colorAt(page, 'left', 0, 0), await colorAt(page, 'right', 0, 0)],
     [
-      [255, 0, 255, 255],
+      [0, 0, 0, 255],
       [255, 0, 0, 255],
     ],
   );
@@ -88,6 +88,16 @@ browserTest('keys, values, history, skipping and linked zoom', async (t, page, o
 
   await page.keyboard.press('c');
   await shown(page, 2);
+  await page.getByLabel('Resource', { exact: true }).selectOption({ label: 'Follow the event' });
+  await page.keyboard.press('ArrowDown');
+  await shown(page, 3);
+  t.deepEqual(
+    [await colorAt(page, 'left', 0, 0), await colorAt(page, 'right', 0, 0)],
+    [
+      [0, 255, 0, 255],
+      [255, 0, 255, 255],
+    ],
+  );
   await page.keyboard.press('c');
   await page.getByRole('tab', { name: 'call' }).click();
   await shown(page, 4);
