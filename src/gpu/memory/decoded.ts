@@ -1,12 +1,10 @@
-// Compiled code samples block-compressed textures through a decompressed twin.
+// Compiled code samples block-compressed and subsampled textures through a decompressed twin.
 import { decodeBlock, decodedFormat } from '../../formats/bc/decode.js';
 import { formatInfo } from '../../formats/table.js';
 import type { Contents } from '../../ops/contents.js';
 import { boxExtent } from '../../ops/geometry.js';
 import type { Box, Resource } from '../../ops/resource.js';
 import { copyBytes } from './bytes.js';
-
-const BLOCK = 4;
 
 export function decodedTwin(resource: Resource, format: number): Resource {
   return { ...resource, format: decodedFormat(format), initial: 'zero' };
@@ -18,24 +16,25 @@ export function decodeContents(blocks: Contents, format: number, texels: Box): C
   const elementBytes = formatInfo(decodedFormat(format)).bytes;
   const bytes = new Uint8Array(width * height * layers * elementBytes);
   const marks = blocks.marks && new Uint32Array(width * height * layers);
-  const stripPitch = blocks.width * BLOCK * elementBytes;
-  const strip = new Uint8Array(stripPitch * BLOCK);
+  const { blockWidth, blockHeight } = formatInfo(format);
+  const stripPitch = blocks.width * blockWidth * elementBytes;
+  const strip = new Uint8Array(stripPitch * blockHeight);
   for (let z = 0, first = 0; z < layers; z++) {
-    for (let top = 0; top < height; top += BLOCK, first += blocks.width) {
+    for (let top = 0; top < height; top += blockHeight, first += blocks.width) {
       for (let x = 0; x < blocks.width; x++) {
         decodeBlock(
           format,
           blocks.bytes,
           (first + x) * blocks.elementBytes,
           strip,
-          x * BLOCK * elementBytes,
+          x * blockWidth * elementBytes,
           stripPitch,
         );
       }
-      for (let y = top; y < Math.min(top + BLOCK, height); y++) {
+      for (let y = top; y < Math.min(top + blockHeight, height); y++) {
         const row = (z * height + y) * width;
         copyBytes(strip, (y - top) * stripPitch, bytes, row * elementBytes, width * elementBytes);
-        if (marks) for (let x = 0; x < width; x++) marks[row + x] = blocks.marks![first + Math.floor(x / BLOCK)];
+        if (marks) for (let x = 0; x < width; x++) marks[row + x] = blocks.marks![first + Math.floor(x / blockWidth)];
       }
     }
   }

@@ -62,6 +62,7 @@ export class ControlFlow {
       const emitRun = (statements: Block): void => {
         for (const statement of statements) {
           this.emitStatement(statement);
+          if (statement === run.plan.lastWithHelpers) run.dismissHelpers();
           if (statement !== block.at(-1) && escapes(statement)) fn.brIf(skip, i32.eqz(v128.any_true(run.active)));
         }
       };
@@ -176,7 +177,7 @@ export class ControlFlow {
     const [condition] = run.argsOf(statement);
     run.addDoubt(condition.mark);
     fn.set(run.real, v128.andnot(run.real, v128.and(run.active, condition.value)));
-    if (!run.plan.needsHelpers) fn.set(run.active, run.effective);
+    if (!run.hasHelpers) fn.set(run.active, run.effective);
     // A lane whose discard is in doubt still needs its outputs to be marked.
     const leavesEarly = !run.doubt && (run.plan.loops || run.plan.weight > SHORT_SHADER);
     if (leavesEarly) fn.brIf(this.end, i32.eqz(v128.any_true(run.real)));

@@ -32,6 +32,7 @@ export class Invocation {
   readonly real: Local<'v128'>;
   /** Once a lane has branched or stored by a marked value, all that it does carries that mark. */
   readonly doubt: Local<'v128'> | null;
+  hasHelpers: boolean;
   readonly variables = new Map<number, Variable>();
   readonly scratch: ScratchLayout;
 
@@ -43,8 +44,9 @@ export class Invocation {
     readonly host: ShaderHost,
     readonly prologue: Prologue,
   ) {
+    this.hasHelpers = plan.lastWithHelpers !== undefined;
     this.real = fn.let(host.mask);
-    this.active = fn.let(plan.needsHelpers ? i32x4.const(-1) : this.real);
+    this.active = fn.let(this.hasHelpers ? i32x4.const(-1) : this.real);
     this.doubt = variant.tracking ? fn.let(host.mark ?? ZERO) : null;
     this.scratch = scratchLayout(plan, variant.tracking);
     for (const statement of plan.statements) {
@@ -62,6 +64,12 @@ export class Invocation {
   /** The lanes whose writes count. */
   get effective(): V128 {
     return v128.and(this.active, this.real);
+  }
+
+  /** Helpers see no results of atomics, so a later loop might never end for them. */
+  dismissHelpers(): void {
+    this.hasHelpers = false;
+    this.fn.set(this.active, this.effective);
   }
 
   argsOf({ args }: Statement): Datum[] {

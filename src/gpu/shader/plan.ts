@@ -74,7 +74,8 @@ export class Plan {
   /** The bytes of the block before the records. */
   fixedBytes: number = BlockOffset.end;
   readonly weight: number;
-  readonly needsHelpers: boolean;
+  /** The last outermost statement that needs helper lanes. */
+  readonly lastWithHelpers: Statement | undefined;
   readonly loops: boolean;
   readonly writes: boolean;
   /** For each input register, the components that are read. */
@@ -90,10 +91,10 @@ export class Plan {
     this.weight = weightOf(this.statements);
     if (this.weight > MAX_WEIGHT) throw tooLarge();
     for (const statement of this.statements) this.note(statement);
-    this.needsHelpers = this.statements.some(needsQuad);
+    this.lastWithHelpers = program.body.findLast((statement) => flatten([statement]).some(needsQuad));
     this.loops = this.statements.some(({ op }) => op === 'loop');
     this.writes = this.slots.some((slot) => slot.written || slot.counted);
-    if (this.needsHelpers && shader.stage !== 'pixel') throw new ShaderError('derivatives outside a pixel shader');
+    if (this.lastWithHelpers && shader.stage !== 'pixel') throw new ShaderError('derivatives outside a pixel shader');
   }
 
   slotOf({ binding, index }: Reference): Slot {

@@ -1,5 +1,5 @@
 // The memory of four invocations: what they keep across a barrier, and then their arrays.
-import { flatten } from '../../shader/ir/program.js';
+import { hasBarrier } from '../../shader/ir/program.js';
 import type { Plan } from './plan.js';
 
 export const VECTOR_BYTES = 16;
@@ -24,7 +24,7 @@ export function scratchLayout({ statements, program }: Plan, tracking: boolean):
   let bytes = 0;
   if (barriers.length > 0) {
     const variables = barriers.reduce((most, { live }) => Math.max(most, live.length), 0);
-    const constructs = statements.filter((s) => 'bodies' in s && flatten([s]).some(({ op }) => op === 'barrier'));
+    const constructs = statements.filter((s) => 'bodies' in s && hasBarrier(s));
     bytes = ScratchOffset.saved + VECTOR_BYTES * (copies * variables + SAVED_MASKS * (1 + constructs.length));
   }
   const arraysStart = bytes;

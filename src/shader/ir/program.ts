@@ -118,6 +118,10 @@ export function flatten(block: Block, all: Statement[] = []): Statement[] {
   return all;
 }
 
+export function hasBarrier(statement: Statement): boolean {
+  return flatten([statement]).some(({ op }) => op === 'barrier');
+}
+
 const WRITES = new Set<Operation['op']>(['store-texel', 'store-words', 'atomic', 'count', 'store-array']);
 const SIGNALS = new Set<Operation['op']>(['output', 'cut', 'discard', 'barrier']);
 

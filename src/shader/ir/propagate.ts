@@ -1,6 +1,6 @@
 // The forward pass: reads of variables become the values last assigned, and constants and repeats are folded.
 import { FOLDS, type Arithmetic } from './arithmetic.js';
-import { flatten, type Block, type Statement, type StatementOf, type Value } from './program.js';
+import { flatten, hasBarrier, type Block, type Statement, type StatementOf, type Value } from './program.js';
 
 const CONDITIONS = /^[fidu](eq|ne|lt|ge)$/;
 const ZERO_IS_NEUTRAL = new Set<Arithmetic>(['iadd', 'isub', 'or', 'xor', 'shl', 'ishr', 'ushr']);
@@ -73,7 +73,8 @@ class Propagation {
 
   private statement(statement: Statement, known: Knowledge): Statement | null {
     if ('bodies' in statement) {
-      if (statement.op === 'loop') known.forgetChanges([statement]);
+      // Invocations that wait for the other side of a branch pass through its barriers too.
+      if (statement.op === 'loop' || hasBarrier(statement)) known.forgetChanges([statement]);
       const [first, second] = statement.bodies.map((body) => this.block(body, new Knowledge(known)));
       known.forgetChanges([statement]);
       return statement.op === 'if' ? { ...statement, bodies: [first, second] } : { ...statement, bodies: [first] };

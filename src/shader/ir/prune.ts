@@ -14,8 +14,12 @@ class Pruning {
   private readonly used = new Set<Value>();
   private readonly liveAfter = new Map<number, Live>();
   private live: Live = 0n;
+  /** What other invocations, which wait in the constructs around the current statement, may read later. */
+  private waiting: Live = 0n;
 
-  block(block: Block): Block {
+  block(block: Block, waiting: Live): Block {
+    const outer = this.waiting;
+    this.waiting |= waiting;
     const kept: Statement[] = [];
     for (const original of block.toReversed()) {
       const statement = this.statement(original);
@@ -23,6 +27,7 @@ class Pruning {
       for (const value of statement.args) this.used.add(value);
       kept.push(statement);
     }
+    this.waiting = outer;
     return kept.reverse();
   }
 
@@ -40,12 +45,12 @@ class Pruning {
         this.live = this.liveAfter.get(statement.label) ?? 0n;
         return statement;
       case 'barrier':
-        return { ...statement, live: variablesOf(after) };
+        return { ...statement, live: variablesOf(after | this.waiting) };
       case 'if': {
-        const otherwise = this.block(statement.bodies[1]);
+        const otherwise = this.block(statement.bodies[1], after);
         const beforeOtherwise = this.live;
         this.live = after;
-        const then = this.block(statement.bodies[0]);
+        const then = this.block(statement.bodies[0], beforeOtherwise);
         this.live |= beforeOtherwise;
         return then.length + otherwise.length > 0 ? { ...statement, bodies: [then, otherwise] } : null;
       }
@@ -56,7 +61,7 @@ class Pruning {
         for (const inner of statement.op === 'loop' ? flatten(statement.bodies[0]) : []) {
           if (inner.op === 'get') this.live |= bitOf(inner.variable);
         }
-        return { ...statement, bodies: [this.block(statement.bodies[0])] };
+        return { ...statement, bodies: [this.block(statement.bodies[0], after)] };
       default:
         return hasEffect(statement) || statement.results.some((value) => this.used.has(value)) ? statement : null;
     }
@@ -64,5 +69,5 @@ class Pruning {
 }
 
 export function prune(body: Block): Block {
-  return new Pruning().block(body);
+  return new Pruning().block(body, 0n);
 }

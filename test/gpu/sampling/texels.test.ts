@@ -100,3 +100,18 @@ test('a store stays inside the depth slices of its view', (t) => {
   );
   t.deepEqual(bench.words(whole), [0, 1, 9, 3]);
 });
+
+test('the two texels of a subsampled pair share red and blue', (t) => {
+  const t0 = bench.texture({ format: Format.R8G8_B8G8_UNORM, width: 4, height: 2 }, () =>
+    Uint32Array.of(0, 0, 0, 0xff3300ff),
+  );
+  const results = bench.evaluate(
+    `${declare('2d')}; ld r0.xyzw, r0.xyzz, t0.xyzw`,
+    [
+      [2, 1],
+      [3, 1],
+    ],
+    { t0 },
+  );
+  t.deepEqual(results, [bits(1, 0, 0.2, 1), bits(1, 1, 0.2, 1)]);
+});

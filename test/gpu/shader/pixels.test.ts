@@ -57,6 +57,12 @@ test('a discard ends a loop that has no other way out', (t) => {
   t.deepEqual(shade(code, UNEVEN), [null, null, 8, 20]);
 });
 
+test('helpers do not hold up a loop that waits for an atomic', (t) => {
+  const code = `dcl_uav_raw u1; deriv_rtx r1.x, v0.x
+    loop; imm_atomic_iadd r0.x, u1, l(0), l(1); breakc_nz r0.x; endloop; add o0.x, r1.x, l(1.0)`;
+  t.deepEqual(shade(code, UNEVEN, { u1: bench.zeros(1) }, [1, 0, 0, 0]), [3, null, null, null]);
+});
+
 test('the level comes from the quad, and a bias from each lane', (t) => {
   const t0 = bench.texture({ width: 64, height: 32, mipLevels: 6 }, (mip) => new Float32Array(2048).fill(mip));
   const bound = { t0, s0: samplerOf({ mipLodBias: 0.5, maxLod: 4 }) };
