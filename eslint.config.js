@@ -17,7 +17,7 @@ const LAYERS = [
   ['import', 'query', 'replay'],
   ['images'],
   ['analysis', 'export'],
-  ['viewer'],
+  ['viewer', 'library'],
   ['cli'],
 ];
 

@@ -10,6 +10,7 @@ import { htmlFlag } from '../src/cli/html-flag.js';
 import { bisectLines } from '../src/cli/print/bisect.js';
 import { replayFlags, replaySettings } from '../src/cli/replay-flags.js';
 import { InputError } from '../src/io/errors.js';
+import { withReplayer } from '../src/replay/replayer.js';
 
 const EXIT_CODES = { found: EXIT.ok, same: EXIT.different, unexplained: EXIT.unanswered, unknown: EXIT.unanswered };
 
@@ -59,11 +60,11 @@ export default class Bisect extends ComparingCommand {
       refuse(flags, ['frame', 'ignore'], 'two traces');
       const condition = conditionOf(flags);
       const { timeline } = await this.load(args.good, settings);
-      result = this.withReplayer(settings, (replayer) => bisectCondition(timeline, replayer, condition, options));
+      result = withReplayer(settings, (replayer) => bisectCondition(timeline, replayer, condition, options));
     } else {
       refuse(flags, Object.keys(conditionFlags), 'one trace');
       const comparison = await this.compare(args.good, args.bad, settings);
-      result = this.withReplayer(settings, (replayer) => bisectPair(comparison, replayer, options));
+      result = withReplayer(settings, (replayer) => bisectPair(comparison, replayer, options));
     }
     this.print(...bisectLines(result));
     const headlines = [...result.culprits, result].map(({ sentence }) => sentence);

@@ -7,6 +7,7 @@ import { outputFlag, resourceFlag } from '../src/cli/flags.js';
 import { htmlFlag } from '../src/cli/html-flag.js';
 import { diffLines, verdictLine } from '../src/cli/print/diff.js';
 import { replayFlags, replaySettings } from '../src/cli/replay-flags.js';
+import { withReplayer } from '../src/replay/replayer.js';
 
 const EXIT_CODES = { same: EXIT.ok, different: EXIT.different, unknown: EXIT.unanswered };
 
@@ -37,7 +38,7 @@ export default class Diff extends ComparingCommand {
     const settings = replaySettings(flags);
     const comparison = await this.compare(args.a, args.b, settings);
     const options = { ...leniencyOf(flags), resource: flags.resource, strict: flags.strict, images: flags.output };
-    const result = this.withReplayer(settings, (replayer) =>
+    const result = withReplayer(settings, (replayer) =>
       diff(comparison, replayer, { ...options, progress: this.progress.stage('Comparing contents') }),
     );
     this.print(...diffLines(result));

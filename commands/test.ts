@@ -7,7 +7,6 @@ import { outputFlag } from '../src/cli/flags.js';
 import { htmlFlag } from '../src/cli/html-flag.js';
 import { replayFlags } from '../src/cli/replay-flags.js';
 import { writeFileAtomic } from '../src/io/atomic-file.js';
-import { parseChange } from '../src/replay/what-if.js';
 import { suiteHtml } from '../src/viewer/suite-report.js';
 
 const shardFlag = Flags.custom<Shard>({
@@ -62,7 +61,7 @@ export default class Test extends BaseCommand {
       skip,
       quirks,
       threads,
-      changes: flags.set?.map(parseChange),
+      set: flags.set,
       images: flags.output,
       onResult: (one, done, total) => this.report(one, done, total),
     });

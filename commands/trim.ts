@@ -1,7 +1,7 @@
 import { statSync } from 'node:fs';
 import { Flags } from '@oclif/core';
 import { trim } from '../src/analysis/trim/trim.js';
-import { ComparingCommand } from '../src/cli/comparing-command.js';
+import { BaseCommand } from '../src/cli/base-command.js';
 import { indexFlag, outputFlag, resourceFlag, traceArg } from '../src/cli/flags.js';
 import { replayFlags, replaySettings } from '../src/cli/replay-flags.js';
 import { assertNotInput } from '../src/io/atomic-file.js';
@@ -9,6 +9,7 @@ import { InputError } from '../src/io/errors.js';
 import { NumberSet } from '../src/io/number-set.js';
 import { counted } from '../src/io/text.js';
 import { writeTrace } from '../src/trace/writer.js';
+import { withReplayer } from '../src/replay/replayer.js';
 
 interface TrimReport {
   readonly file: string;
@@ -19,7 +20,7 @@ interface TrimReport {
   readonly event: number;
 }
 
-export default class Trim extends ComparingCommand {
+export default class Trim extends BaseCommand {
   static override summary = 'Write a small trace that gives the same bytes for one output, or for some frames.';
   static override description =
     'It replays both traces to prove that. Object ids and names stay; events and frames are numbered anew.';
@@ -52,7 +53,7 @@ export default class Trim extends ComparingCommand {
     const frames = flags.frames === undefined ? undefined : NumberSet.parse(flags.frames);
     const trace = await this.openTrace(args.trace);
     const options = { ...settings, event, resource, frames, progress: this.progress.stage('Trimming') };
-    const trimmed = this.withReplayer(settings, (replayer) =>
+    const trimmed = withReplayer(settings, (replayer) =>
       trim(trace.calls(this.progress.stage('Reading')), replayer, options),
     );
     writeTrace(file, { program: '', arguments: [], ...trace.origin, source: 'trim' }, trimmed.calls);

@@ -1,7 +1,6 @@
 import { Comparison } from '../analysis/diff/comparison.js';
 import { loadSubject, type Subject } from '../analysis/diff/subject.js';
 import { assertNotInput } from '../io/atomic-file.js';
-import { Replayer } from '../replay/replayer.js';
 import type { RuntimeOptions } from '../runtime/options.js';
 import type { ReportOptions } from '../viewer/report.js';
 import { BaseCommand } from './base-command.js';
@@ -34,14 +33,5 @@ export abstract class ComparingCommand extends BaseCommand {
       progress: this.progress.stage('Writing the report'),
     });
     this.print(`Report: ${flags.html}`);
-  }
-
-  protected withReplayer<T>({ threads }: ReplaySettings, use: (replayer: Replayer) => T): T {
-    const replayer = new Replayer({ threads });
-    try {
-      return use(replayer);
-    } finally {
-      replayer.close();
-    }
   }
 }

@@ -1,6 +1,5 @@
 import { Flags } from '@oclif/core';
-import { NumberSet } from '../io/number-set.js';
-import { parseChange, whatIf, type WhatIf } from '../replay/what-if.js';
+import { parseWhatIf, type WhatIf, type WhatIfText } from '../replay/what-if.js';
 import type { Quirks } from '../runtime/options.js';
 
 const helpGroup = 'REPLAY';
@@ -34,9 +33,7 @@ export const replayFlags = {
   threads: threadsFlag,
 };
 
-export interface ReplayFlags {
-  readonly skip?: string;
-  readonly set?: readonly string[];
+export interface ReplayFlags extends WhatIfText {
   readonly quirks: Quirks;
   readonly threads?: number;
 }
@@ -47,6 +44,6 @@ export interface ReplaySettings extends WhatIf {
 }
 
 /** The options that seek, Timeline.of, replayAll and Replayer take. */
-export function replaySettings({ skip, set = [], quirks, threads }: ReplayFlags): ReplaySettings {
-  return { ...whatIf(skip === undefined ? null : NumberSet.parse(skip), set.map(parseChange)), quirks, threads };
+export function replaySettings({ skip, set, quirks, threads }: ReplayFlags): ReplaySettings {
+  return { ...parseWhatIf({ skip, set }), quirks, threads };
 }

@@ -139,3 +139,15 @@ export class Replayer {
     this.live.set(resource, versions.set(index, version));
   }
 }
+
+export function withReplayer<T>(
+  { threads, progress }: Pick<ReplayerOptions, 'threads' | 'progress'>,
+  use: (replayer: Replayer) => T,
+): T {
+  const replayer = new Replayer({ threads, progress });
+  try {
+    return use(replayer);
+  } finally {
+    replayer.close();
+  }
+}

@@ -1,32 +1,20 @@
-import { spawnSync } from 'node:child_process';
-import { mkdirSync, symlinkSync } from 'node:fs';
-import { dirname, join } from 'node:path';
+import { join } from 'node:path';
 import test from 'ava';
-import { packageRoot } from '../../src/io/package-root.js';
 import { D3D11Recorder } from '../../src/record/d3d11.js';
 import { D3D12Recorder } from '../../src/record/d3d12.js';
 import { serializeRootSignature } from '../../src/record/root-signature.js';
 import { parseRootSignature } from '../../src/runtime/d3d12/objects/root-signature.js';
-import { examplesIn, floatBytes, inputFile, savedBytes } from '../import/support.js';
+import { floatBytes, savedBytes } from '../import/support.js';
+import { runExample } from '../support/examples.js';
 
 const [E_FAIL, E_INVALIDARG] = [0x80004005, 0x80070057];
 
-/** Runs an example from the manual in a project that has the package installed, and gives that folder. */
-function runExample(t, index) {
-  const script = inputFile(examplesIn('recording.md', 'js')[index], 'example.mjs');
-  const cwd = dirname(script);
-  mkdirSync(join(cwd, 'node_modules'));
-  symlinkSync(packageRoot, join(cwd, 'node_modules', 'clearcut'), 'junction');
-  t.like(spawnSync(process.execPath, [script], { cwd, encoding: 'utf8' }), { stderr: '', status: 0 });
-  return cwd;
-}
-
 test("the manual's D3D12 example clears its depth buffer", (t) => {
-  t.deepEqual(savedBytes(join(runExample(t, 0), 'depth.cctrace'), 'Depth'), floatBytes(0.5, 0.5, 1, 1));
+  t.deepEqual(savedBytes(join(runExample(t, 'recording.md', 0), 'depth.cctrace'), 'Depth'), floatBytes(0.5, 0.5, 1, 1));
 });
 
 test("the manual's D3D11 example presents red and blue, and fills its buffer", (t) => {
-  const trace = join(runExample(t, 1), 'frame.cctrace');
+  const trace = join(runExample(t, 'recording.md', 1), 'frame.cctrace');
   t.deepEqual([...savedBytes(trace, 'BackBuffer')], [255, 0, 0, 255, 0, 0, 255, 255]);
   t.deepEqual(savedBytes(trace, 'Constants'), floatBytes(1, 2, 3, 4));
 });

@@ -4,9 +4,8 @@ import { formatName } from '../../formats/table.js';
 import { writeComparison } from '../../images/files.js';
 import { countMarks, type Surface } from '../../images/surface.js';
 import { InputError } from '../../io/errors.js';
-import { NumberSet } from '../../io/number-set.js';
 import { counted, fileNamePart } from '../../io/text.js';
-import { whatIf, type ArgumentChange } from '../../replay/what-if.js';
+import { parseWhatIf, type WhatIfText } from '../../replay/what-if.js';
 import type { Quirks } from '../../runtime/options.js';
 import { TraceReader } from '../../trace/reader.js';
 import { findingsText } from '../diff/output-report.js';
@@ -15,12 +14,10 @@ import { damagedBaseline, readBaseline, writeBaseline } from './baseline.js';
 import { recordOutputs, surfaceFrom, type RecordedOutput } from './recording.js';
 
 /** Plain data, as it goes to another process. */
-export interface CheckSettings extends Leniency {
+export interface CheckSettings extends Leniency, WhatIfText {
   readonly update?: boolean;
   readonly quirks?: Quirks;
   readonly threads?: number;
-  readonly skip?: string;
-  readonly changes?: readonly ArgumentChange[];
 }
 
 export interface CheckJob extends CheckSettings {
@@ -94,14 +91,14 @@ function compare(job: CheckJob, stored: readonly RecordedOutput[], outputs: read
   return [...failures, ...[...expectations.keys()].map((key) => absent(key, 'only the baseline has it'))];
 }
 
-function replayTrace({ trace, skip, changes = [], quirks, threads }: CheckJob): {
+function replayTrace({ trace, skip, set, quirks, threads }: CheckJob): {
   outputs: RecordedOutput[];
   note: string;
 } {
   const reader = new TraceReader(trace);
   try {
     const outputs = recordOutputs(reader.calls(), {
-      ...whatIf(skip === undefined ? null : NumberSet.parse(skip), changes),
+      ...parseWhatIf({ skip, set }),
       quirks,
       threads,
     });

@@ -1,11 +1,10 @@
 import { Comparison } from '../../analysis/diff/comparison.js';
 import { loadSubject, type Subject } from '../../analysis/diff/subject.js';
 import { InputError } from '../../io/errors.js';
-import { NumberSet } from '../../io/number-set.js';
 import type { Resource } from '../../ops/resource.js';
 import { Replayer } from '../../replay/replayer.js';
 import { Timeline } from '../../replay/timeline.js';
-import { parseChange, whatIf } from '../../replay/what-if.js';
+import { parseWhatIf } from '../../replay/what-if.js';
 import type { Quirks, RuntimeOptions } from '../../runtime/options.js';
 import { TraceReader } from '../../trace/reader.js';
 import type { Edits, TraceRole } from '../protocol.js';
@@ -54,11 +53,8 @@ export class Traces {
   options(edits: Edits): RuntimeOptions {
     const all = [...(this.settings.edits ?? []), ...edits];
     const skips = all.filter((edit) => !edit.includes('='));
-    const changes = all.filter((edit) => edit.includes('=')).map(parseChange);
-    return {
-      ...whatIf(skips.length > 0 ? NumberSet.parse(skips.join()) : null, changes),
-      quirks: this.settings.quirks,
-    };
+    const set = all.filter((edit) => edit.includes('='));
+    return { ...parseWhatIf({ skip: skips.join() || undefined, set }), quirks: this.settings.quirks };
   }
 
   timeline(role: TraceRole, edits: Edits = []): Timeline {

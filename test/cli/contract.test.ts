@@ -1,0 +1,54 @@
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import test from 'ava';
+import { packageRoot } from '../../src/io/package-root.js';
+import { clearcut, sampleTrace, scratchFolder } from '../support/cli.js';
+
+const { commands } = JSON.parse(readFileSync(join(packageRoot, 'oclif.manifest.json'), 'utf8'));
+const manual = readFileSync(join(packageRoot, 'docs', 'commands.md'), 'utf8');
+
+test('every command takes --json, has examples in its help, and is in the manual', (t) => {
+  for (const [name, { flags, examples }] of Object.entries(commands)) {
+    t.true('json' in flags && examples.length > 0, name);
+    t.true(manual.includes(`\`${name}`), name);
+  }
+});
+
+test('whatever replays takes the what-if flags', (t) => {
+  for (const name of ['replay', 'show', 'save', 'check', 'history', 'diff', 'bisect', 'trim', 'test', 'view']) {
+    t.deepEqual(
+      ['skip', 'set', 'quirks'].filter((flag) => !(flag in commands[name].flags)),
+      [],
+      name,
+    );
+  }
+});
+
+test('bad input gets exit 2, its cause and no stack trace', (t) => {
+  const trace = sampleTrace('clearview');
+  const cases = [
+    [['info', 'absent.cctrace'], /absent\.cctrace: no such file/],
+    [['replay', trace, '--skip', '3-1'], /runs backwards/],
+    [['replay', trace, '--set', 'Depth=1'], /EVENT:ARGUMENT=VALUE/],
+    [['replay', trace, '--set', '2:Deep=1'], /Cannot change event 2/],
+    [['bisect', trace], /second trace, or one condition/],
+    [['history', trace, '-r', 'x', '--pixel', '1'], /"1" is not X,Y/],
+    [['diff', trace, trace, '--nope'], /Nonexistent flag/],
+  ];
+  for (const [args, cause] of cases) {
+    const { status, stderr, json } = clearcut([...args, '--json']);
+    t.is(status, 2, args.join(' '));
+    t.regex(json.error.message, cause);
+    t.notRegex(stderr, /^\s+at /m);
+  }
+});
+
+test('shell completion knows the commands and their flags', (t) => {
+  const home = scratchFolder();
+  const env = { HOME: home, XDG_CACHE_HOME: home, LOCALAPPDATA: home };
+  t.is(clearcut(['autocomplete', 'bash'], { env }).status, 0);
+  t.regex(
+    readFileSync(join(home, 'clearcut/autocomplete/functions/bash/clearcut.bash'), 'utf8'),
+    /^bisect .*--reference/m,
+  );
+});
