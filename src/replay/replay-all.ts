@@ -1,6 +1,6 @@
 import { Emulator, type EmulatorOptions, type Unsupported } from '../gpu/emulator.js';
 import type { Event } from '../runtime/event.js';
-import { streamEvents, type StreamOptions } from '../runtime/runtime.js';
+import { forEachEvent, type StreamOptions } from '../runtime/runtime.js';
 import type { Call } from '../trace/call.js';
 
 export interface ReplayAllOptions extends StreamOptions, EmulatorOptions {
@@ -22,12 +22,12 @@ export function replayAll(calls: Iterable<Call>, options: ReplayAllOptions = {})
   let events = 0;
   let ops = 0;
   try {
-    for (const event of streamEvents(calls, options)) {
+    forEachEvent(calls, options, (event) => {
       options.onEvent?.(event);
       emulator.run(event.id, event.ops);
       events++;
       ops += event.ops.length;
-    }
+    });
     emulator.flush();
     options.onEnd?.(emulator);
     return { events, ops, unsupported: emulator.unsupported };

@@ -50,6 +50,11 @@ export interface StreamOptions extends RuntimeOptions {
   readonly onFinding?: (finding: Finding) => void;
 }
 
+function finish(runtime: Runtime, { lastEdited = -1 }: StreamOptions): void {
+  runtime.finish();
+  if (lastEdited >= runtime.journal.eventId) throw noSuchEvent(lastEdited, runtime.journal.eventId);
+}
+
 /** The events of some calls, in execution order. */
 export function* streamEvents(calls: Iterable<Call>, options: StreamOptions = {}): Generator<Event> {
   const ready: Event[] = [];
@@ -62,8 +67,13 @@ export function* streamEvents(calls: Iterable<Call>, options: StreamOptions = {}
     runtime.process(call);
     if (ready.length > 0) yield* ready.splice(0);
   }
-  runtime.finish();
-  const { lastEdited = -1 } = options;
-  if (lastEdited >= runtime.journal.eventId) throw noSuchEvent(lastEdited, runtime.journal.eventId);
+  finish(runtime, options);
   yield* ready;
+}
+
+/** Like `streamEvents`, but cheaper: it does not hold on to all the events of a submit while it makes them. */
+export function forEachEvent(calls: Iterable<Call>, options: StreamOptions, visit: (event: Event) => void): void {
+  const runtime = new Runtime({ event: visit, finding: options.onFinding }, options, options.catalog);
+  for (const call of calls) runtime.process(call);
+  finish(runtime, options);
 }

@@ -10,7 +10,7 @@ type Address = Operand<'i32'>;
 
 const unaries = (as: Lift<'v128'>) => (op: number) => unary(as, 'v128', simd(op));
 const binaries = (as: Lift<'v128'>) => (op: number) => binary(as, 'v128', simd(op));
-const reductions = (op: number) => unary(asI32x4, 'i32', simd(op));
+const reductions = (op: number): ((a: Lanes) => Value<'i32'>) => unary(asI32x4, 'i32', simd(op));
 
 const shifts =
   (as: Lift<'v128'>) =>

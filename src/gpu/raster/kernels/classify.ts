@@ -1,6 +1,17 @@
 // Culls a chunk's primitives, and notes the strips that each of the others touches.
 import type { KernelBody } from '../../gpu.js';
-import { f32, i32, i32x4, i64, select, v128, type FunctionBuilder, type I32, type V128 } from '../../wasm/index.js';
+import {
+  f32,
+  i32,
+  i32x4,
+  i64,
+  select,
+  v128,
+  type F32,
+  type FunctionBuilder,
+  type I32,
+  type V128,
+} from '../../wasm/index.js';
 import type { RasterKey } from '../keys.js';
 import {
   CHUNK,
@@ -22,7 +33,7 @@ import { slotOffset } from './vertex-output.js';
 
 /** The conditions under which a primitive is dropped for what its vertices hold besides their position. */
 function reasonsToDrop({ layout, stream }: RasterKey, vertices: readonly I32[]): I32[] {
-  const distances = (slot: number) => vertices.map((vertex) => f32.load(vertex, slotOffset(layout, slot)));
+  const distances = (slot: number): F32[] => vertices.map((vertex) => f32.load(vertex, slotOffset(layout, slot)));
   const allOutside = (slot: number): I32 =>
     i32.eqz(
       distances(slot)

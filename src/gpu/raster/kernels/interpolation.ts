@@ -1,6 +1,6 @@
 // Evaluates a shape's planes and attributes at points of a quad.
 import { lookUp } from '../../wasm/conversions.js';
-import { f32x4, i32, i32x4, v128, type FunctionBuilder, type V128 } from '../../wasm/index.js';
+import { f32x4, i32, i32x4, v128, type FunctionBuilder, type I32, type V128 } from '../../wasm/index.js';
 import type { Slot, VertexLayout } from '../keys.js';
 import { ATTRIBUTES, PLANE, PRIMITIVE, SHAPE, VERTEX } from '../records.js';
 import { samplePositions } from '../sample-positions.js';
@@ -78,7 +78,7 @@ export class Point {
       const w = fn.let(this.position(3));
       return planes.map((plane) => fn.let(f32x4.mul(plane, w)));
     }
-    const vertex = (corner: number) =>
+    const vertex = (corner: number): I32 =>
       i32.load(i32.load(this.quad.shape, SHAPE.primitive), PRIMITIVE.vertices + corner * 4);
     return planes.map((plane, i) =>
       i + 1 < corners ? fn.let(f32x4.mul(plane, v128.load32_splat(vertex(i + 1), VERTEX.position + 12))) : ZERO,
