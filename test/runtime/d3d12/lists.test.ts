@@ -72,6 +72,10 @@ for (const [quirks, value, result] of [
 
 for (const [title, call] of [
   ['unknown clear flags', (r) => r.clearDepth(r.depth(), 1, { ClearFlags: 5 })],
+  [
+    'an unknown write mode',
+    (r) => r.list.WriteBufferImmediate({ pParams: [{ Dest: r.buffer(1).address() }], pModes: [9] }),
+  ],
   ['an empty descriptor', (r) => r.clearDepth({ view: r.slot('DSV') }, 1)],
   ['a descriptor of another kind', (r) => r.clearDepth(r.target(), 1)],
   [

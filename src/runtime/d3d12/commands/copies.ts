@@ -16,7 +16,7 @@ import type { CopyOp, Op, ResolveOp } from '../../../ops/op.js';
 import type { Box, Resource, Subresource } from '../../../ops/resource.js';
 import type { ArgsOf } from '../../../trace/call.js';
 import * as shared from '../../pipeline/copies.js';
-import { INVALID_COPY } from '../../pipeline/rules.js';
+import { INVALID_CALL, INVALID_COPY } from '../../pipeline/rules.js';
 import type { Device } from '../device.js';
 import {
   ANY_QUEUE,
@@ -217,7 +217,9 @@ export const COPIES: Commands = {
   'ID3D12GraphicsCommandList2.WriteBufferImmediate': command(
     'copy',
     ANY_QUEUE | BUNDLE | IN_PASS,
-    ({ device }, { pParams }) => {
+    ({ device }, { pParams, pModes }) => {
+      if (pModes?.some((mode) => mode > api.D3D12_WRITEBUFFERIMMEDIATE_MODE_MARKER_OUT))
+        refuse(INVALID_CALL, 'A write has no valid mode.');
       const ops = (pParams ?? []).map(({ Dest, Value }) => {
         const { resource, offset } = device.exactRange(Dest.resource, Dest.offset, 4);
         return shared.writeBytes(resource, offset, new Uint8Array(Uint32Array.of(Value).buffer));
