@@ -8,6 +8,8 @@ import { ModuleBuilder, type Body } from './wasm/module.js';
 export interface GpuOptions {
   /** How many threads work, the caller's included. Results do not depend on it. */
   readonly threads?: number;
+  /** How much of the resources' contents compiled code keeps at hand. Results do not depend on it either. */
+  readonly residentBytes?: number;
 }
 
 /** State that one part of the emulator keeps for each Gpu. */
@@ -23,15 +25,17 @@ export type KernelBody = Body<typeof KERNEL_PARAMETERS>;
 
 /** What executors share: memory, threads and compiled code. */
 export class Gpu {
-  readonly memory = new Memory();
-  readonly constants = new Constants(this.memory.arena);
+  readonly memory: Memory;
+  readonly constants: Constants;
   readonly pool: ThreadPool;
   /** The event being executed, which is the cause in any mark that it makes. */
   event = 0;
   private readonly kernels = new Map<string, Kernel>();
   private readonly units = new Map<unknown, Unit>();
 
-  constructor({ threads = Math.min(availableParallelism(), MAX_DEFAULT_THREADS) }: GpuOptions = {}) {
+  constructor({ threads = Math.min(availableParallelism(), MAX_DEFAULT_THREADS), residentBytes }: GpuOptions = {}) {
+    this.memory = new Memory(residentBytes);
+    this.constants = new Constants(this.memory.arena);
     this.pool = new ThreadPool(this.memory.arena.memory, threads);
     this.memory.onConflict = () => this.flush();
   }

@@ -1,7 +1,9 @@
 // Maps a draw's render targets and depth buffer.
+import { stageAccesses } from '../../ops/accesses.js';
 import type { TextureView } from '../../ops/bindings.js';
 import { extentOf, mipSize } from '../../ops/geometry.js';
 import type { DrawState } from '../../ops/op.js';
+import type { Region } from '../../ops/resource.js';
 import type { Gpu } from '../gpu.js';
 import type { Mapping } from '../memory/mapping.js';
 import { UnsupportedError } from '../unsupported.js';
@@ -48,6 +50,21 @@ export function mapAttachments(gpu: Gpu, plan: Plan, state: DrawState, withMarks
   }
   for (const { index } of plan.targets) attachments.push(attach(gpu, index, state.targets[index]!, true, withMarks));
   return attachments;
+}
+
+function sharesSubresources(a: Region, b: Region): boolean {
+  const sharesMips = a.mip < b.mip + b.mipCount && b.mip < a.mip + a.mipCount;
+  const sharesSlices = a.slice < b.slice + b.sliceCount && b.slice < a.slice + a.sliceCount;
+  return a.resource === b.resource && a.plane === b.plane && sharesMips && sharesSlices;
+}
+
+export function readsOwnAttachment(
+  { vertex, geometry, pixel }: DrawState,
+  attachments: readonly Attachment[],
+): boolean {
+  return [vertex, geometry, pixel]
+    .flatMap(stageAccesses)
+    .some(({ region }) => attachments.some(({ view, written }) => written && sharesSubresources(view, region)));
 }
 
 function layersOf({ resource, mip, box, sliceCount }: TextureView): number {

@@ -46,7 +46,7 @@ export function draw(gpu: Gpu, op: DrawOp, onConsumed?: (consumed: Consumed) => 
   const { state } = op;
   const prepared = gpu.unit(DrawPreparer).prepare(op);
   const { stages, indices } = prepared;
-  const inOrder = state.streamOutput !== null || stages.some((stage) => stage?.variant.ordered);
+  const inOrder = state.streamOutput !== null || prepared.feedsBack || stages.some((stage) => stage?.variant.ordered);
   // Only running the draw tells whether a mark reaches a position, and later draws must know.
   const waits = inOrder || indices.mark !== DEFINED || (stages[1] ?? stages[0]).variant.tracking;
   if (!waits && state.counters.length === 0 && !(onConsumed && hasMarks(prepared)))

@@ -31,8 +31,19 @@ export interface VertexInput {
   readonly stepRate: number | null;
 }
 
+/** All that the rasteriser needs of a VertexLayout, which many pairs of shaders share. Offsets are into a vertex. */
+export interface RasterLayout {
+  /** Of four interpolated words each. */
+  readonly groups: number;
+  readonly clipOffsets: readonly number[];
+  readonly cullOffsets: readonly number[];
+  readonly layerOffset: number | null;
+  readonly viewportOffset: number | null;
+  readonly markOffset: number | null;
+}
+
 export interface RasterKey {
-  readonly layout: VertexLayout;
+  readonly layout: RasterLayout;
   /** 1 for points, 2 for lines, 3 for triangles. */
   readonly corners: number;
   /** The geometry shader's stream that is drawn, or null without a geometry shader. */

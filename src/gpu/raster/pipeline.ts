@@ -9,8 +9,9 @@ import { clipKernel } from './kernels/clip.js';
 import { geometryKernel } from './kernels/geometry.js';
 import { pixelKernel } from './kernels/pixels.js';
 import { rasterizeKernel } from './kernels/rasterize.js';
+import { slotOffset } from './kernels/vertex-output.js';
 import { vertexKernel } from './kernels/vertices.js';
-import type { PixelKey, VertexLayout } from './keys.js';
+import type { PixelKey, RasterLayout, Slot, VertexLayout } from './keys.js';
 import { geometryInputLayout, outputLayout, outputsWith } from './linkage.js';
 import { ContentIds, Memo } from './memo.js';
 import { firstAttachment, planDraw, type Plan } from './plan.js';
@@ -33,6 +34,18 @@ export interface Pipeline {
   /** The vertex shader's vertices, and the rasteriser's. */
   readonly inputLayout: VertexLayout;
   readonly layout: VertexLayout;
+}
+
+function rasterLayout(layout: VertexLayout): RasterLayout {
+  const offsetOf = (slot: Slot): number => slotOffset(layout, slot);
+  return {
+    groups: Math.ceil(layout.interpolated / 4),
+    clipOffsets: layout.clipDistances.map(offsetOf),
+    cullOffsets: layout.cullDistances.map(offsetOf),
+    layerOffset: layout.layer === null ? null : offsetOf(layout.layer),
+    viewportOffset: layout.viewport === null ? null : offsetOf(layout.viewport),
+    markOffset: layout.markOffset,
+  };
 }
 
 function pixelKey(
@@ -79,7 +92,7 @@ function compile(gpu: Gpu, plan: Plan, { state, indexed }: DrawOp, specializatio
   );
   const inputLayout = geometry ? geometryInputLayout(geometry.shader, vertex.tracking) : layout;
   const indexBytes = indexed ? (state.indexBuffer?.indexBytes ?? 4) : 0;
-  const raster = { ...plan.raster, layout };
+  const raster = { ...plan.raster, layout: rasterLayout(layout) };
   const kernels = [
     kernel(assembleKernel, { topology: plan.topology, indexBytes, forGeometryShader: geometry !== null }),
     shaded(vertexKernel, { inputs: plan.inputs, inputMarks, layout: inputLayout, depthClip: raster.depthClip }, vertex),

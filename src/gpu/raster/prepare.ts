@@ -4,7 +4,7 @@ import type { Rect } from '../../ops/pipeline.js';
 import type { Gpu, Unit } from '../gpu.js';
 import type { Mapping } from '../memory/mapping.js';
 import { bindStage, type BoundStage } from '../shader/bind.js';
-import { framebufferOf, mapAttachments, type Attachment, type Framebuffer } from './attachments.js';
+import { framebufferOf, mapAttachments, readsOwnAttachment, type Attachment, type Framebuffer } from './attachments.js';
 import { indicesOf, mapIndexBuffer, mapVertexInput, type Fetch, type Indices } from './input-buffers.js';
 import { PipelineCache, type Pipeline } from './pipeline.js';
 import type { Plan } from './plan.js';
@@ -22,6 +22,8 @@ export interface PreparedDraw {
   readonly attachments: readonly Attachment[];
   readonly framebuffer: Framebuffer;
   readonly probe: Probe | null;
+  /** A shader reads what the draw writes, so the result depends on the order of its pixels. */
+  readonly feedsBack: boolean;
 }
 
 export interface Probe {
@@ -55,6 +57,7 @@ function bindStages(gpu: Gpu, plan: Plan, state: DrawState, inputMarks: boolean)
 /** Most draws are like the one before, whose mappings hold until the next flush. */
 export class DrawPreparer implements Unit {
   private readonly cache: PipelineCache;
+  private flushes = 0;
   private last: { draw: PreparedDraw; indexBuffer: Mapping | null } | null = null;
 
   constructor(private readonly gpu: Gpu) {
@@ -62,6 +65,7 @@ export class DrawPreparer implements Unit {
   }
 
   flush(): void {
+    this.flushes++;
     this.last = null;
   }
 
@@ -78,7 +82,7 @@ export class DrawPreparer implements Unit {
     if (this.last !== last) return null;
     for (let i = 0; i < stages.length; i++) if (stages[i]?.variant !== last.draw.stages[i]?.variant) return null;
     const indices = indicesOf(gpu.memory, op, last.indexBuffer);
-    return { op, plan, pipeline, indices, fetches, stages, attachments, framebuffer, probe: null };
+    return { op, plan, pipeline, indices, fetches, stages, attachments, framebuffer, probe: null, feedsBack: false };
   }
 
   private prepareAfresh(op: DrawOp, probe: Probe | null): PreparedDraw {
@@ -96,6 +100,7 @@ export class DrawPreparer implements Unit {
     const inputMarks = fetches.some(({ marks }) => marks !== 0);
     const stages = bindStages(gpu, plan, state, inputMarks);
     const [vertex, geometry, pixel] = stages;
+    const { flushes } = this;
     const attachments = mapAttachments(gpu, plan, state, pixel?.variant.tracking ?? false);
 
     const pipeline = cache.pipelineOf(entry, op, {
@@ -109,8 +114,10 @@ export class DrawPreparer implements Unit {
       ),
       probes: probe !== null,
     });
-    const draw = { op, plan, pipeline, indices, fetches, stages, attachments, framebuffer, probe };
-    if (!probe && fetches.every(({ isClean }) => isClean)) this.last = { draw, indexBuffer };
+    // Mapping for writing what is mapped for reading always flushes.
+    const feedsBack = flushes !== this.flushes && readsOwnAttachment(state, attachments);
+    const draw = { op, plan, pipeline, indices, fetches, stages, attachments, framebuffer, probe, feedsBack };
+    if (!probe && !feedsBack && fetches.every(({ isClean }) => isClean)) this.last = { draw, indexBuffer };
     return draw;
   }
 }

@@ -8,6 +8,14 @@ import { ADDITIVE, Scene, blendState, bufferView, pixelShader, rectangle, vertex
 const OVER = blendState({ blend: true, source: 5, destination: 6 });
 const POSITION = 'dcl_input_ps_siv linear noperspective v0.xy, position';
 
+/** Adds two texels of a view to the colour. */
+const sumOfCorners = (view) =>
+  pixelShader(
+    `dcl_resource_texture2d (float,float,float,float) t0; ld r0.xyzw, l(63, 63, 0, 0), t0.xyzw; ld r1.xyzw, l(0), t0.xyzw; add r0.xyzw, r0.xyzw, r1.xyzw; add o0.xyzw, r0.xyzw, v1.xyzw`,
+    'linear',
+    [[view]],
+  );
+
 function scatteredTriangles(count, size) {
   const numbers = fc.sample(fc.noBias(fc.nat(1023)), { seed: count, numRuns: count * 14 }).map((n) => n / 1024);
   const next = () => numbers.pop();
@@ -40,6 +48,8 @@ test('1, 2 and 4 threads give the same bits', (t) => {
       hash.update(scene.memory.read(scene.target).bytes).update(scene.memory.read(scene.depth).bytes);
     }
     scene.draw(small, { pixel: pixelShader(append, 'linear', [[bufferView(log)]]) });
+    scene.draw(large, { pixel: sumOfCorners(scene.target), depthTarget: null });
+    hash.update(scene.memory.read(scene.target).bytes);
     t.true(scene.words(range)[0] > 512 * 512 && scene.words(log)[0] > 1 << 16);
     scene.emulator.close();
     return hash.update(String([scene.words(range), scene.words(log)])).digest('hex');
@@ -66,12 +76,6 @@ test('thousands of draws land in order', (t) => {
 test('a draw sees what the one before wrote, and does not disturb what that one read', (t) => {
   const scene = new Scene({ width: 64 });
   const other = scene.view('R32G32B32A32_FLOAT', 64, 64);
-  const sumOfCorners = (view) =>
-    pixelShader(
-      `dcl_resource_texture2d (float,float,float,float) t0; ld r0.xyzw, l(63, 63, 0, 0), t0.xyzw; ld r1.xyzw, l(0), t0.xyzw; add r0.xyzw, r0.xyzw, r1.xyzw; add o0.xyzw, r0.xyzw, v1.xyzw`,
-      'linear',
-      [[view]],
-    );
   for (let i = 0; i < 2; i++)
     scene.fill({}, { pixel: sumOfCorners(other) }).fill({}, { pixel: sumOfCorners(scene.target), targets: [other] });
   t.deepEqual([new Set(scene.reds()), new Set(scene.reds(other))], [new Set([7]), new Set([15])]);
@@ -95,4 +99,16 @@ test('a clear that is left to the strips reaches every sample, even if its draw 
       [new Set(['1,2,3,4']), new Set([1])],
     );
   }
+});
+
+test('draws work on more than fits at once, and at addresses beyond 2 GiB', (t) => {
+  const scene = new Scene({ width: 256, threads: 2, residentBytes: 2 ** 31 + 2 ** 26 });
+  scene.memory.arena.allocate(2 ** 31);
+  const views = Array.from({ length: 96 }, () => scene.view('R32G32B32A32_FLOAT', 256, 256));
+  for (let round = 0; round < 2; round++)
+    for (const view of views) scene.fill({}, { targets: [view], blend: ADDITIVE });
+  for (const view of views) scene.fill({}, { pixel: sumOfCorners(view), blend: ADDITIVE });
+  t.deepEqual(new Set(scene.reds()), new Set([96 * (2 + 2 + 1)]));
+  t.true(scene.memory.arena.used < 2 ** 31 + 96 * 2 ** 20);
+  scene.emulator.close();
 });

@@ -134,8 +134,20 @@ export class Scene {
   readonly target;
   readonly depth;
 
-  constructor({ width = 8, height = width, format = 'R32G32B32A32_FLOAT', depth = null, threads = 1, ...more } = {}) {
-    this.emulator = new Emulator({ threads, onConsumed: (_event, _op, consumed) => this.consumed.push(consumed) });
+  constructor({
+    width = 8,
+    height = width,
+    format = 'R32G32B32A32_FLOAT',
+    depth = null,
+    threads = 1,
+    residentBytes,
+    ...more
+  } = {}) {
+    this.emulator = new Emulator({
+      threads,
+      residentBytes,
+      onConsumed: (_event, _op, consumed) => this.consumed.push(consumed),
+    });
     this.target = this.view(format, width, height, more);
     this.depth = depth && this.view(depth, width, height, more);
     if (depth) this.clear(this.depth, [1]);

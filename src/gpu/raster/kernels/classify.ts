@@ -29,21 +29,20 @@ import { callClipper, shapeBytes } from './clip.js';
 import { ALL, ZERO, maximum, minimum } from './common.js';
 import { hasDirectPath, verticesOf, viewportOf } from './primitive.js';
 import { EMPTY_BOUNDS, extremesOf, hasPixels, pixelBounds, signedArea, survivesCulling } from './triangle.js';
-import { slotOffset } from './vertex-output.js';
 
 /** The conditions under which a primitive is dropped for what its vertices hold besides their position. */
 function reasonsToDrop({ layout, stream }: RasterKey, vertices: readonly I32[]): I32[] {
-  const distances = (slot: number): F32[] => vertices.map((vertex) => f32.load(vertex, slotOffset(layout, slot)));
-  const allOutside = (slot: number): I32 =>
+  const distances = (offset: number): F32[] => vertices.map((vertex) => f32.load(vertex, offset));
+  const allOutside = (offset: number): I32 =>
     i32.eqz(
-      distances(slot)
+      distances(offset)
         .map((d) => f32.ge(d, 0))
         .reduce((a, b) => i32.or(a, b)),
     );
   return [
     ...(stream === null ? [] : [i32.ne(i32.load(vertices[0], EMITTED_VERTEX.stream), stream)]),
-    ...[...layout.cullDistances, ...layout.clipDistances].map(allOutside),
-    ...layout.clipDistances.flatMap(distances).map((d) => f32.ne(d, d)),
+    ...[...layout.cullOffsets, ...layout.clipOffsets].map(allOutside),
+    ...layout.clipOffsets.flatMap(distances).map((d) => f32.ne(d, d)),
   ];
 }
 

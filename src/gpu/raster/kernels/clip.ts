@@ -18,7 +18,7 @@ interface Polygon {
 }
 
 export function shapeBytes({ layout }: RasterKey): number {
-  return SHAPE.size + Math.ceil(layout.interpolated / 4) * ATTRIBUTES.size;
+  return SHAPE.size + layout.groups * ATTRIBUTES.size;
 }
 
 function following({ first, end }: Polygon, corner: I32): I32 {

@@ -1,36 +1,35 @@
 // Reads a PRIMITIVE.
 import { i32, select, type FunctionBuilder, type I32 } from '../../wasm/index.js';
-import type { RasterKey, VertexLayout } from '../keys.js';
+import type { RasterKey } from '../keys.js';
 import { DRAW, PRIMITIVE, VIEWPORT } from '../records.js';
 import { element } from './common.js';
-import { slotOffset } from './vertex-output.js';
 
 export function verticesOf(fn: FunctionBuilder, { corners }: RasterKey, primitive: I32): I32[] {
   return Array.from({ length: corners }, (_, corner) => fn.let(i32.load(primitive, PRIMITIVE.vertices + corner * 4)));
 }
 
 /** An index that the leading vertex gives. Out of range, it means 0. */
-function selectedIndex(fn: FunctionBuilder, layout: VertexLayout, slot: number, leading: I32, count: I32): I32 {
-  const index = fn.let(i32.load(leading, slotOffset(layout, slot)));
+function selectedIndex(fn: FunctionBuilder, offset: number, leading: I32, count: I32): I32 {
+  const index = fn.let(i32.load(leading, offset));
   return select(i32.lt_u(index, count), index, i32.const(0));
 }
 
 export function viewportOf(fn: FunctionBuilder, { layout }: RasterKey, draw: I32, leading: I32): I32 {
   const first = i32.load(draw, DRAW.viewports);
-  if (layout.viewport === null) return fn.let(first);
+  if (layout.viewportOffset === null) return fn.let(first);
   return fn.let(
     element(
       first,
-      selectedIndex(fn, layout, layout.viewport, leading, i32.load(draw, DRAW.viewportCount)),
+      selectedIndex(fn, layout.viewportOffset, leading, i32.load(draw, DRAW.viewportCount)),
       VIEWPORT.size,
     ),
   );
 }
 
 export function layerOf(fn: FunctionBuilder, { layout }: RasterKey, draw: I32, leading: I32): I32 {
-  return layout.layer === null
+  return layout.layerOffset === null
     ? i32.const(0)
-    : selectedIndex(fn, layout, layout.layer, leading, i32.load(draw, DRAW.layers));
+    : selectedIndex(fn, layout.layerOffset, leading, i32.load(draw, DRAW.layers));
 }
 
 /** Whether some primitives can do without the clipper: solid triangles, straight from the vertex shader. */

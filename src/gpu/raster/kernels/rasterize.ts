@@ -75,7 +75,7 @@ function setUp(
 }
 
 function storeAttributes(fn: FunctionBuilder, { layout }: RasterKey, shape: I32, vertices: readonly I32[]): void {
-  for (let group = 0; group * 4 < layout.interpolated; group++) {
+  for (let group = 0; group < layout.groups; group++) {
     const at = SHAPE.size + group * ATTRIBUTES.size;
     const [base, ...others] = vertices.map((vertex) => fn.let(v128.load(vertex, VERTEX.size + group * 16)));
     fn.emit(v128.store(shape, base, at + ATTRIBUTES.base));

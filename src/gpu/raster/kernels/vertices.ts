@@ -4,13 +4,14 @@ import { SystemValue } from '../../../shader/interface.js';
 import type { KernelBody } from '../../gpu.js';
 import type { Variant } from '../../shader/bind.js';
 import { prepareShader } from '../../shader/emit.js';
-import type { Lanes } from '../../shader/host.js';
+import type { Lanes, ShaderHost } from '../../shader/host.js';
 import { LANES, loadElements, splitLanes } from '../../wasm/lanes.js';
+import { stagedLoop } from '../../wasm/staged-loop.js';
 import { unpackTexels } from '../../wasm/texels.js';
 import { f32x4, i32, i32x4, v128, type FunctionBuilder, type I32, type V128 } from '../../wasm/index.js';
 import type { VertexInput, VertexLayout } from '../keys.js';
 import { CHUNK, DRAW, FETCH, SCRATCH, UNPROJECTED } from '../records.js';
-import { ZERO, element, type Marks } from './common.js';
+import { ZERO, element, emitShader, type Marks } from './common.js';
 import { project } from './projection.js';
 import { positionOf, raisePlacementMarks, vertexWriter } from './vertex-output.js';
 
@@ -88,9 +89,9 @@ export function vertexKernel(key: VertexKey, variant: Variant): KernelBody {
     );
     const run = prepareShader(fn, variant, { block, scratch: fn.let(i32.load(scratch, SCRATCH.shader)) });
     const count = fn.let(i32.load(scratch, SCRATCH.vertexCount));
-    const out = fn.let(i32.load(chunk, CHUNK.inputVertices));
+    const vertices = fn.let(i32.load(chunk, CHUNK.inputVertices));
 
-    fn.for(0, count, 4, (first) => {
+    stagedLoop(fn, { from: 0, to: count, step: 4 }, fn.let(i32.add(scratch, SCRATCH.staging)), (first) => {
       const mask = fn.let(i32x4.lt_s(i32x4.of(...LANES), i32x4.splat(i32.sub(count, first))));
       const [vertexId, instanceId] = [SCRATCH.vertexIds, SCRATCH.instanceIds].map((list) =>
         fn.let(v128.and(v128.load(element(scratch, first, 4), list), mask)),
@@ -107,7 +108,7 @@ export function vertexKernel(key: VertexKey, variant: Variant): KernelBody {
         );
       });
 
-      const { outputs } = run({
+      const host: ShaderHost = {
         mask,
         special: () => ({ value: ZERO, mark: null }),
         input(register, component) {
@@ -118,12 +119,13 @@ export function vertexKernel(key: VertexKey, variant: Variant): KernelBody {
           if (declared?.systemValue === SystemValue.instanceId) return { value: instanceId, mark: null };
           return fetched.get(register)?.[component] ?? { value: ZERO, mark: null };
         },
-      });
+      };
+      const { outputs } = emitShader(fn, variant, () => run(host));
 
       raisePlacementMarks(fn, layout, outputs, draw, mask);
       const write = vertexWriter(fn, layout, outputs, headerOf(fn, key, positionOf(fn, layout, outputs), viewport));
+      const out = fn.let(element(vertices, first, layout.bytes));
       for (const lane of LANES) write(lane, i32.add(out, lane * layout.bytes));
-      fn.increment(out, 4 * layout.bytes);
     });
   };
 }
