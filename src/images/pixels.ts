@@ -25,6 +25,9 @@ export const PATTERN_COLORS = {
   ],
 } as const satisfies Record<string, readonly [Color, Color]>;
 
+/** The alpha of a pixel that is written as one little-endian word. */
+export const OPAQUE = 0xff << 24;
+
 export function blankImage(width: number, height: number): Image {
   return { width, height, data: new Uint8ClampedArray(width * height * 4) };
 }

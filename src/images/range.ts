@@ -12,24 +12,35 @@ export function greyComponent(format: number, picked?: number): number | null {
   return picked ?? (channels.length === 1 ? channels[0].component : null);
 }
 
-/** The least and greatest finite, defined values of some components. Without any, the least is the greater. */
-export function valueBounds(surfaces: readonly Surface[], components: readonly number[]): Range {
-  let [low, high] = [Infinity, -Infinity];
-  for (const surface of surfaces) {
-    const read = rowReader(surface);
-    for (let y = 0; y < surface.height * surface.layers; y++) {
-      const { values, marks, count } = read(y);
-      for (const component of components) {
-        for (let x = 0; x < count; x++) {
-          const value = values[x * 4 + component];
-          if (marks[x] !== 0 || !Number.isFinite(value)) continue;
-          if (value < low) low = value;
-          if (value > high) high = value;
-        }
+function scanBounds(surface: Surface, components: readonly number[]): Range {
+  let low = Infinity;
+  let high = -Infinity;
+  const read = rowReader(surface);
+  for (let y = 0; y < surface.height * surface.layers; y++) {
+    const { values, marks, count } = read(y);
+    for (const component of components) {
+      for (let x = 0; x < count; x++) {
+        const value = values[x * 4 + component];
+        if (marks[x] !== 0 || !Number.isFinite(value)) continue;
+        if (value < low) low = value;
+        if (value > high) high = value;
       }
     }
   }
   return [low, high];
+}
+
+/** One event's "after" is the next one's "before", so each surface is scanned once. */
+const scanned = new WeakMap<Surface, { components: string; bounds: Range }>();
+
+/** The least and greatest finite, defined values of some components. Without any, the least is the greater. */
+export function valueBounds(surfaces: readonly Surface[], components: readonly number[]): Range {
+  const all = surfaces.map((surface) => {
+    if (scanned.get(surface)?.components !== components.join())
+      scanned.set(surface, { components: components.join(), bounds: scanBounds(surface, components) });
+    return scanned.get(surface)!.bounds;
+  });
+  return [Math.min(...all.map(([low]) => low)), Math.max(...all.map(([, high]) => high))];
 }
 
 /**

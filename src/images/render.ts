@@ -1,11 +1,11 @@
 import { Format, formatInfo, type FormatName } from '../formats/table.js';
 import { texelChannels } from '../formats/text.js';
-import { blankImage, paintMark, paintNaN, setPixel, type Image } from './pixels.js';
+import { blankImage, OPAQUE, paintMark, paintNaN, setPixel, type Image } from './pixels.js';
 import { fitRange, greyComponent, type Range } from './range.js';
 import type { Surface } from './surface.js';
 import { rowReader } from './texels.js';
 
-const BYTE_COLORS = [Format.R8G8B8A8_UNORM, Format.B8G8R8A8_UNORM, Format.B8G8R8X8_UNORM];
+const BYTE_COLORS: readonly number[] = [Format.R8G8B8A8_UNORM, Format.B8G8R8A8_UNORM, Format.B8G8R8X8_UNORM];
 
 export interface RenderOptions {
   /** Shows one component, 0 to 3, as grey. Otherwise alpha is left out, so that it hides nothing. */
@@ -29,15 +29,27 @@ function setVideoPixel(image: Image, x: number, y: number, luma: number, cb: num
   setPixel(image, x, y, grey + 1.7927 * red, grey - 0.2132 * blue - 0.5329 * red, grey + 2.1124 * blue);
 }
 
-/** The commonest image, 8-bit colour on its own scale, needs only its bytes put in order. */
-function renderBytes({ format, contents: { bytes, marks } }: Surface, image: Image, patterns: boolean): Image {
-  const { data, width } = image;
-  const [red, green, blue] = texelChannels(format).map(({ offset }) => offset / 8);
-  for (let at = 0; at < data.length; at += 4) {
-    data[at] = bytes[at + red];
-    data[at + 1] = bytes[at + green];
-    data[at + 2] = bytes[at + blue];
-    data[at + 3] = 255;
+/** The commonest image is 8-bit colour on its own scale, which needs no decoding. */
+export function showsAsBytes(surface: Surface, component: number | undefined, [black, white]: Range): boolean {
+  const isPlain = surface.role === 'color' && component === undefined && black === 0 && white === 1;
+  return isPlain && BYTE_COLORS.includes(asDisplayed(surface).format);
+}
+
+/** The bytes of a surface as 32-bit words, or null if they do not lie on word boundaries. */
+export function wordsOf({ contents: { bytes } }: Surface): Int32Array | null {
+  return (bytes.byteOffset | bytes.length) % 4 === 0
+    ? new Int32Array(bytes.buffer, bytes.byteOffset, bytes.length / 4)
+    : null;
+}
+
+function renderBytes(surface: Surface, words: Int32Array, image: Image, patterns: boolean): Image {
+  const { width } = image;
+  const { marks } = surface.contents;
+  const pixels = new Int32Array(image.data.buffer);
+  const [red, , blue] = texelChannels(surface.format).map(({ offset }) => offset);
+  for (let i = 0; i < pixels.length; i++) {
+    const word = words[i];
+    pixels[i] = OPAQUE | (((word >> blue) & 0xff) << 16) | (word & 0xff00) | ((word >> red) & 0xff);
   }
   for (let i = 0; patterns && marks && i < marks.length; i++) {
     if (marks[i] !== 0) paintMark(image, i % width, Math.floor(i / width), marks[i]);
@@ -58,8 +70,8 @@ export function render(surface: Surface, options: RenderOptions = {}): Image {
 
   const image = blankImage(surface.width, surface.height * surface.layers);
   const displayed = asDisplayed(surface);
-  const isPlain = surface.role === 'color' && grey === null && black === 0 && white === 1;
-  if (isPlain && BYTE_COLORS.includes(displayed.format)) return renderBytes(displayed, image, patterns);
+  const words = showsAsBytes(surface, options.component, [black, white]) && wordsOf(surface);
+  if (words) return renderBytes(displayed, words, image, patterns);
   const read = rowReader(displayed);
   for (let y = 0; y < image.height; y++) {
     const { values, marks, count } = read(y);

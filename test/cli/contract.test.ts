@@ -45,10 +45,7 @@ test('bad input gets exit 2, its cause and no stack trace', (t) => {
 
 test('shell completion knows the commands and their flags', (t) => {
   const home = scratchFolder();
-  const env = { HOME: home, XDG_CACHE_HOME: home, LOCALAPPDATA: home };
+  const env = { CLEARCUT_CACHE_DIR: home };
   t.is(clearcut(['autocomplete', 'bash'], { env }).status, 0);
-  t.regex(
-    readFileSync(join(home, 'clearcut/autocomplete/functions/bash/clearcut.bash'), 'utf8'),
-    /^bisect .*--reference/m,
-  );
+  t.regex(readFileSync(join(home, 'autocomplete/functions/bash/clearcut.bash'), 'utf8'), /^bisect .*--reference/m);
 });
