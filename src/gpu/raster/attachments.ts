@@ -1,7 +1,8 @@
 // Maps a draw's render targets and depth buffer.
+import { planesOf } from '../../formats/planes.js';
 import { stageAccesses } from '../../ops/accesses.js';
 import type { TextureView } from '../../ops/bindings.js';
-import { extentOf, mipSize } from '../../ops/geometry.js';
+import { elementBytes, extentOf, mipSize } from '../../ops/geometry.js';
 import type { DrawState } from '../../ops/op.js';
 import type { Region } from '../../ops/resource.js';
 import type { Gpu } from '../gpu.js';
@@ -30,6 +31,9 @@ const MAX_LAYERS = 2048;
 
 function attach(gpu: Gpu, index: number, view: TextureView, written: boolean, withMarks: boolean): Attachment {
   if (view.resource.dimension === 'buffer') throw new UnsupportedError('a buffer as a render target');
+  if (elementBytes(view.resource, view.plane) !== planesOf(view.format)[index === STENCIL_ATTACHMENT ? 1 : 0]?.bytes) {
+    throw new UnsupportedError('a target whose texels differ in size from its resource');
+  }
   const { memory } = gpu;
   const mapping = written ? memory.map(view, 'write', withMarks, gpu.unit(LateFill).accept) : memory.map(view, 'test');
   return { index, view, written, mapping };

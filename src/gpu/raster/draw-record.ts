@@ -1,4 +1,5 @@
 // Writes a DRAW record, with all that it points to.
+import { clamp } from '../../formats/channel.js';
 import type { Rect, Viewport } from '../../ops/pipeline.js';
 import type { Arena } from '../memory/arena.js';
 import type { Attachment } from './attachments.js';
@@ -18,19 +19,18 @@ export function viewportCount({ pipeline }: PreparedDraw): number {
 export function drawableRect({ op: { state }, framebuffer, probe }: PreparedDraw, index: number): Rect {
   const { x, y, width, height } = state.viewports[index] ?? EMPTY_VIEWPORT;
   const [right, bottom] = [Math.fround(x + width), Math.fround(y + height)];
-  const clamp = (value: number, size: number): number => Math.min(Math.max(Math.floor(value) || 0, 0), size);
   const rect = {
-    left: clamp(Math.min(x, right), framebuffer.width),
-    top: clamp(Math.min(y, bottom), framebuffer.height),
-    right: clamp(Math.max(x, right), framebuffer.width),
-    bottom: clamp(Math.max(y, bottom), framebuffer.height),
+    left: clamp(Math.floor(Math.min(x, right)), 0, framebuffer.width),
+    top: clamp(Math.floor(Math.min(y, bottom)), 0, framebuffer.height),
+    right: clamp(Math.floor(Math.max(x, right)), 0, framebuffer.width),
+    bottom: clamp(Math.floor(Math.max(y, bottom)), 0, framebuffer.height),
   };
   for (const limit of [state.scissors && (state.scissors[index] ?? EMPTY_RECT), probe?.pixel]) {
     if (!limit) continue;
-    rect.left = clamp(Math.max(rect.left, limit.left), framebuffer.width);
-    rect.top = clamp(Math.max(rect.top, limit.top), framebuffer.height);
-    rect.right = Math.max(0, Math.min(rect.right, limit.right));
-    rect.bottom = Math.max(0, Math.min(rect.bottom, limit.bottom));
+    rect.left = clamp(limit.left, rect.left, framebuffer.width);
+    rect.top = clamp(limit.top, rect.top, framebuffer.height);
+    rect.right = clamp(limit.right, 0, rect.right);
+    rect.bottom = clamp(limit.bottom, 0, rect.bottom);
   }
   return rect;
 }
@@ -49,8 +49,8 @@ function writeViewport({ u32, f32 }: Arena, address: number, draw: PreparedDraw,
   f32[at + VIEWPORT.centerY / 4] = y + height / 2;
   f32[at + VIEWPORT.depthOffset / 4] = minDepth;
   f32[at + VIEWPORT.depthScale / 4] = maxDepth - minDepth;
-  f32[at + VIEWPORT.minDepth / 4] = Math.min(minDepth, maxDepth);
-  f32[at + VIEWPORT.maxDepth / 4] = Math.max(minDepth, maxDepth);
+  f32[at + VIEWPORT.minDepth / 4] = clamp(Math.min(minDepth, maxDepth), 0, 1);
+  f32[at + VIEWPORT.maxDepth / 4] = clamp(Math.max(minDepth, maxDepth), 0, 1);
 }
 
 function writeAttachment({ u32 }: Arena, address: number, { view, mapping }: Attachment): void {
