@@ -7,8 +7,6 @@ import type { Footprint } from './footprint.js';
 /** The sum of the weights. With its factor of three, one product turns a whole code into the exact code / 255. */
 const TOTAL_WEIGHT = 3 * 2 ** 13;
 
-export const BYTE_FILTER_SCALE = 1 / (255 * TOTAL_WEIGHT);
-
 const LOW_HALVES_OF_FIRST = [0, 9, 2, 11, 4, 13, 6, 15];
 
 export function hasByteChannels(format: number): boolean {
@@ -16,7 +14,7 @@ export function hasByteChannels(format: number): boolean {
   return bytes === 4 && channels.every(({ type, bits }) => type === 'unorm' && bits === 8);
 }
 
-/** Gives the bytes at the given bit offsets, as floats that lack the factor BYTE_FILTER_SCALE. */
+/** Gives the channels at the given bit offsets. */
 export function filterBytes(fn: FunctionBuilder, { taps, fractions }: Footprint, offsets: readonly number[]): V128[] {
   const [right, below] = fractions.map((fraction) => fn.let(i16x8.mul(fraction, TOTAL_WEIGHT / FIXED_ONE)));
   const belowRight = fn.let(i32x4.shr_u(i32x4.dot_i16x8_s(right, fractions[1]), FRACTION_BITS));
@@ -39,6 +37,6 @@ export function filterBytes(fn: FunctionBuilder, { taps, fractions }: Footprint,
       const pair = halves[offset >> 4];
       return i32x4.dot_i16x8_s(offset & 8 ? i16x8.shr_u(pair, 8) : v128.and(pair, 0x00ff00ff), weights[row]);
     });
-    return fn.let(f32x4.convert_i32x4_s(i32x4.add(top, bottom)));
+    return fn.let(f32x4.mul(f32x4.convert_i32x4_s(i32x4.add(top, bottom)), 1 / (255 * TOTAL_WEIGHT)));
   });
 }

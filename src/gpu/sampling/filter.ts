@@ -5,10 +5,10 @@ import { f32x4, i32x4, v128, type FunctionBuilder, type V128 } from '../wasm/ind
 import { clampLanes } from '../wasm/lanes.js';
 import { unpackTexels } from '../wasm/texels.js';
 import { FIXED_ONE } from './addressing.js';
-import { BYTE_FILTER_SCALE, filterBytes, hasByteChannels } from './bilinear-bytes.js';
+import { filterBytes, hasByteChannels } from './bilinear-bytes.js';
 import type { Footprint, Lookup, Tap } from './footprint.js';
 import { marksWhere, worstOf } from './marks.js';
-import type { Texels } from './texels.js';
+import { accumulator, type Texels } from './texels.js';
 
 type Comparison = (reference: V128, texel: V128) => V128;
 
@@ -23,28 +23,25 @@ const comparisons = (by: Record<'lt' | 'eq' | 'le' | 'gt' | 'ne' | 'ge', Compari
 const FLOAT_COMPARISONS = comparisons(f32x4);
 const CODE_COMPARISONS = comparisons({ ...i32x4, lt: i32x4.lt_s, le: i32x4.le_s, gt: i32x4.gt_s, ge: i32x4.ge_s });
 
+const lerp = (a: V128, b: V128, weight: V128): V128 => f32x4.add(a, f32x4.mul(f32x4.sub(b, a), weight));
+
 /** Turns taps into values and blends them, for the channels that a lookup needs. */
 export class Filter {
   private readonly fn: FunctionBuilder;
   private readonly channels: Channel[];
   private readonly reference: V128 | null;
-  /** Values are sums of codes until `finish`. */
-  private readonly inBytes: boolean;
+  private readonly mayBeInfinite: boolean;
 
   constructor(
     private readonly lookup: Lookup,
     sources: readonly number[],
     reference: V128 | null,
-    isBilinear: boolean,
   ) {
-    const { view, sampler, coordinates, face } = lookup;
-    const { channels } = formatInfo(view.traits.format);
-    this.fn = view.fn;
+    const { channels } = formatInfo(lookup.view.traits.format);
+    this.fn = lookup.view.fn;
     this.channels = sources.flatMap((source) => channels.find(({ component }) => component === source) ?? []);
     this.reference = reference && this.channels.length > 0 ? this.fn.let(this.comparable(reference)) : null;
-    const isPlain = !reference && !face && !sampler.traits.address.slice(0, 2).includes('border');
-    const averages = sampler.traits.reduction === 'average';
-    this.inBytes = isBilinear && isPlain && averages && coordinates.length === 2 && hasByteChannels(view.traits.format);
+    this.mayBeInfinite = !reference && this.channels.some(({ type }) => type === 'float');
   }
 
   /** The value of each tap. The missing texel at a cube's corner is the mean of the other three. */
@@ -66,20 +63,33 @@ export class Filter {
     });
   }
 
+  /** Filters as if all taps were finite and on the texture, and then again with care in lanes where they are not. */
   apply(footprint: Footprint): Texels {
+    const { fn } = this;
     const { taps, fractions } = footprint;
-    let texels = this.inBytes ? taps.map(({ mark }): Texels => ({ components: [], mark })) : this.texelsOf(footprint);
-    for (const fraction of fractions) {
-      const weight = this.fn.let(f32x4.mul(f32x4.convert_i32x4_s(fraction), 1 / FIXED_ONE));
-      texels = texels.flatMap((texel, i, all) => (i % 2 ? [] : this.mix(texel, all[i + 1], weight)));
+    const carefully = (): Texels => this.reduce(this.texelsOf(footprint), fractions, true);
+    if (taps.length === 1 || this.lookup.sampler.traits.reduction !== 'average') return carefully();
+    const quick = this.quickly(footprint);
+    const troubles = taps.flatMap(({ outside }) => outside ?? []);
+    if (this.mayBeInfinite) {
+      const sum = fn.let(quick.components.reduce((a, b) => f32x4.add(a, b)));
+      troubles.push(f32x4.ne(f32x4.sub(sum, sum), 0));
     }
-    if (!this.inBytes) return texels[0];
-    const offsets = this.channels.map(({ offset }) => offset);
-    return { components: filterBytes(this.fn, footprint, offsets), mark: texels[0].mark };
+    if (troubles.length === 0) return quick;
+    const trouble = fn.let(troubles.reduce((a, b) => v128.or(a, b)));
+    const result = accumulator(fn, quick);
+    fn.if(v128.any_true(trouble), () => {
+      const { components, mark } = carefully();
+      result.set({
+        components: components.map((value, i) => v128.bitselect(value, result.components[i], trouble)),
+        mark,
+      });
+    });
+    return result;
   }
 
-  /** `weight` is that of `b`, and is below 1. Where it is 0, nothing of `b` shows. */
-  mix(a: Texels, b: Texels, weight: V128): Texels {
+  /** `weight` is that of `b`, and is below 1. Where it is 0, nothing of `b` shows, if done with care. */
+  mix(a: Texels, b: Texels, weight: V128, withCare = true): Texels {
     const { fn } = this;
     const counts = f32x4.ne(weight, 0);
     const { reduction } = this.lookup.sampler.traits;
@@ -87,8 +97,7 @@ export class Filter {
       const y = b.components[i];
       if (reduction !== 'average')
         return v128.bitselect((reduction === 'min' ? f32x4.pmin : f32x4.pmax)(x, y), x, counts);
-      if (this.reference || this.channels[i].type !== 'float') return f32x4.add(x, f32x4.mul(f32x4.sub(y, x), weight));
-      // Floats may be infinite, or so far apart that their difference loses the smaller.
+      if (!withCare || !this.mayBeInfinite) return lerp(x, y, weight);
       const blend = f32x4.add(f32x4.mul(x, f32x4.sub(1, weight)), f32x4.mul(y, weight));
       return v128.bitselect(blend, x, v128.and(counts, f32x4.ne(x, y)));
     });
@@ -98,8 +107,23 @@ export class Filter {
     };
   }
 
-  finish(value: V128): V128 {
-    return this.inBytes ? f32x4.mul(value, BYTE_FILTER_SCALE) : value;
+  private reduce(taps: readonly Texels[], fractions: readonly V128[], withCare: boolean): Texels {
+    return fractions.reduce((texels, fraction) => {
+      const weight = this.fn.let(f32x4.mul(f32x4.convert_i32x4_s(fraction), 1 / FIXED_ONE));
+      return texels.flatMap((texel, i) => (i % 2 ? [] : this.mix(texel, texels[i + 1], weight, withCare)));
+    }, taps)[0];
+  }
+
+  private quickly(footprint: Footprint): Texels {
+    const { taps, fractions } = footprint;
+    const inBytes = !this.reference && taps.length === 4 && hasByteChannels(this.lookup.view.traits.format);
+    const texels = taps.map((tap) => ({
+      components: inBytes ? [] : this.valuesOf({ ...tap, outside: null }),
+      mark: tap.mark,
+    }));
+    const { components, mark } = this.reduce(texels, fractions, false);
+    const offsets = this.channels.map(({ offset }) => offset);
+    return { components: inBytes ? filterBytes(this.fn, footprint, offsets) : components, mark };
   }
 
   private valuesOf({ words, outside }: Tap): V128[] {

@@ -1,7 +1,7 @@
 import { formatInfo } from '../../formats/table.js';
 import type { Sampling } from '../../shader/ir/program.js';
 import { roundToInt } from '../wasm/conversions.js';
-import { f32x4, i32, i32x4, v128, type FunctionBuilder, type V128 } from '../wasm/index.js';
+import { f32x4, i32, i32x4, v128, type V128 } from '../wasm/index.js';
 import { clampLanes } from '../wasm/lanes.js';
 import { FIXED_ONE, FRACTION_BITS } from './addressing.js';
 import { faceOf, project, projectGradient } from './cube.js';
@@ -11,7 +11,7 @@ import { linearFootprint, pointFootprint, type Lookup } from './footprint.js';
 import { anisotropicLod, clampLod, isotropicLod, quadLod, type Anisotropy } from './lod.js';
 import { worstOf } from './marks.js';
 import type { SamplerState } from './sampler.js';
-import { sourceOf, swizzled, type Texels } from './texels.js';
+import { accumulator, sourceOf, swizzled, type Texels } from './texels.js';
 import type { Level, View } from './view.js';
 
 /** Every vector must be a local or a constant. */
@@ -33,17 +33,6 @@ export interface SampleRequest extends Pick<Sampling, 'result' | 'lod' | 'compon
 const CUBE_FACES = 6;
 /** The taps that a gather gives: counter-clockwise from the lower left. */
 const GATHER_ORDER = [2, 3, 1, 0];
-
-/** A running result, which control flow can update. */
-function accumulator(fn: FunctionBuilder, first: Texels): Texels & { set(next: Texels): void } {
-  const components = first.components.map((value) => fn.let(value));
-  const mark = first.mark && fn.let(first.mark);
-  const set = (next: Texels): void => {
-    components.forEach((local, i) => fn.set(local, next.components[i]));
-    if (mark && next.mark) fn.set(mark, next.mark);
-  };
-  return { components, mark, set };
-}
 
 /** Whether the result depends on the level of detail, and so on gradients. */
 export function needsLod({ traits }: View, sampler: SamplerState): boolean {
@@ -83,7 +72,9 @@ function lodOf(lookup: Lookup, request: SampleRequest): { lod: V128; anisotropy:
     return face ? projectGradient(fn, face, position, change) : change;
   });
   const anisotropy = isAnisotropic ? anisotropicLod(view, sampler, gradients) : null;
-  return { lod: f32x4.add(anisotropy?.lod ?? isotropicLod(view, gradients), bias), anisotropy };
+  const lod = fn.let(anisotropy?.lod ?? isotropicLod(view, gradients));
+  // On a cube, even equal gradients give each lane a level of its own. The quad takes its first.
+  return { lod: f32x4.add(request.lod === 'implicit' ? i32x4.shuffle(lod, lod, [0, 0, 0, 0]) : lod, bias), anisotropy };
 }
 
 /** Averages probes that are spread along the footprint's long axis. Each lane takes only as many as it needs. */
@@ -129,7 +120,7 @@ function filtered(lookup: Lookup, request: SampleRequest): Texels {
   );
   const seen = (request.reference ? [0] : request.wanted).map((component) => sourceOf(view, component));
   const sources = [...new Set(seen.filter((source) => typeof source === 'number'))];
-  const filter = new Filter(lookup, sources, request.reference, linearMin || linearMag);
+  const filter = new Filter(lookup, sources, request.reference);
 
   const raw = needsLod(view, sampler) ? lodOf(lookup, request) : null;
   const lod = raw && fn.let(clampLod(view, sampler, raw.lod, request.minLod));
@@ -140,7 +131,7 @@ function filtered(lookup: Lookup, request: SampleRequest): Texels {
   let probe = (at: Lookup): Texels => within(at, view.firstLevel);
   if (lod && view.traits.mipped) {
     const fixed = fn.let(roundToInt(f32x4.mul(f32x4.pmin(view.lanes('lastMip'), lod), FIXED_ONE)));
-    const isUniform = request.uniformLevel && (request.lod === 'level' || (request.lod === 'implicit' && !lookup.face));
+    const isUniform = request.uniformLevel && request.lod !== 'gradient';
     /** The level that holds `fixed + step`. */
     const levelAt = (step: number): Level =>
       isUniform
@@ -161,7 +152,7 @@ function filtered(lookup: Lookup, request: SampleRequest): Texels {
   const { components, mark } = anisotropy
     ? probeAlong(lookup, filter, anisotropy, probe, sources.length)
     : probe(lookup);
-  const values = swizzled(view, (source) => filter.finish(components[sources.indexOf(source)] ?? i32x4.const(0)));
+  const values = swizzled(view, (source) => components[sources.indexOf(source)] ?? i32x4.const(0));
   return { components: request.reference ? values.map(() => values[0]) : values, mark };
 }
 
@@ -169,9 +160,7 @@ function gathered(lookup: Lookup, { component, reference }: SampleRequest): Texe
   const { view } = lookup;
   const source = sourceOf(view, component);
   if (typeof source !== 'number') return { components: GATHER_ORDER.map(() => source), mark: null };
-  const texels = new Filter(lookup, [source], reference, false).texelsOf(
-    linearFootprint(lookup, view.firstLevel, null),
-  );
+  const texels = new Filter(lookup, [source], reference).texelsOf(linearFootprint(lookup, view.firstLevel, null));
   return {
     components: GATHER_ORDER.map((tap) => texels[tap].components[0]),
     mark: worstOf(

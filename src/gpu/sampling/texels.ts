@@ -1,7 +1,7 @@
 // Access to single texels and typed elements, by integer address. The arena's first page reads as zeros, so the
 // address of whatever is out of range becomes 0.
 import { formatInfo } from '../../formats/table.js';
-import { f32x4, i32x4, v128, type V128 } from '../wasm/index.js';
+import { f32x4, i32x4, v128, type FunctionBuilder, type V128 } from '../wasm/index.js';
 import { loadElements, storeElements } from '../wasm/lanes.js';
 import { packTexels, unpackTexels } from '../wasm/texels.js';
 import { loadMarks, storeMarks, type Marks } from './marks.js';
@@ -21,6 +21,17 @@ export interface Cells {
 }
 
 const SWIZZLE_ZERO = 4;
+
+/** A running result, which control flow can update. */
+export function accumulator(fn: FunctionBuilder, first: Texels): Texels & { set(next: Texels): void } {
+  const components = first.components.map((value) => fn.let(value));
+  const mark = first.mark && fn.let(first.mark);
+  const set = (next: Texels): void => {
+    components.forEach((local, i) => fn.set(local, next.components[i]));
+    if (mark && next.mark) fn.set(mark, next.mark);
+  };
+  return { components, mark, set };
+}
 
 /** From integer x, y and z, as many as there are. */
 export function offsetOf(view: View, level: Level, position: readonly V128[]): V128 {

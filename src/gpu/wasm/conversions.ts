@@ -73,10 +73,10 @@ export function smallFloatToFloat(fn: FunctionBuilder, code: V128, bits: number)
   const mantissaBits = mantissaBitsOf(bits);
   const magnitude = fn.let(bits === 16 ? v128.and(code, 0x7fff) : code);
   const infinity = 31 << mantissaBits;
-  const normal = i32x4.add(i32x4.shl(magnitude, 23 - mantissaBits), 112 << 23);
-  const denormal = f32x4.mul(f32x4.convert_i32x4_s(magnitude), 2 ** (-14 - mantissaBits));
-  const finite = v128.bitselect(normal, denormal, i32x4.gt_s(magnitude, (1 << mantissaBits) - 1));
-  const unsigned = v128.bitselect(INFINITY_BITS, finite, i32x4.eq(magnitude, infinity));
+  const normal = fn.let(i32x4.add(i32x4.shl(magnitude, 23 - mantissaBits), 112 << 23));
+  // Taking out the implied 1 gives a denormal's value, and for any normal a greater one.
+  const finite = f32x4.pmin(normal, f32x4.sub(f32x4.add(normal, normal), 2 ** -14));
+  const unsigned = v128.or(finite, v128.and(i32x4.gt_s(magnitude, infinity - 1), INFINITY_BITS));
   const signed = bits === 16 ? v128.or(unsigned, i32x4.shl(v128.xor(code, magnitude), 16)) : unsigned;
   return v128.bitselect(QUIET_NAN, signed, i32x4.gt_s(magnitude, infinity));
 }

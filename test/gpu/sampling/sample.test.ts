@@ -116,6 +116,16 @@ test('filtering a constant colour gives exactly that colour', (t) => {
   );
 });
 
+test('an infinite or NaN texel shows only where it has weight', (t) => {
+  const t0 = bench.texture({ width: 8 }, () => Float32Array.of(1, Infinity, Infinity, 2, NaN, 3e38, -3e38, 0));
+  const rows = [0.5, 1, 2, 3, 3.5, 4, 6].map((x) => [x / 8]);
+  const results = run('2d', 'sample_l r0.x, r0.xyxx, t0.xxxx, s0, l(0)', t0, samplerOf({}), rows);
+  t.deepEqual(
+    results.map(([x]) => x),
+    [1, Infinity, Infinity, Infinity, 2, NaN, 0],
+  );
+});
+
 test('NaN and infinite coordinates stay inside the texture', (t) => {
   const t0 = bench.texture({ width: 3, height: 3, mipLevels: 2 }, () => new Float32Array(9).fill(2));
   const rows = [NaN, Infinity, -Infinity, 3e38].map((x) => Array(4).fill(x));
