@@ -66,13 +66,14 @@ async function compileIn(folder: string, compiler: string, headers: string): Pro
 }
 
 /** Builds into the cache, and gives the folder. Two builds at once do no harm. */
-export async function buildBinaries(): Promise<string> {
+export async function buildBinaries(onStart?: () => void): Promise<string> {
   const compiler = findCompiler();
   const headers = findDirectXHeaders(compiler);
   if (!compiler || !headers) {
     const missing = [...(compiler ? [] : [INSTALL.compiler]), ...(headers ? [] : [INSTALL.headers])];
     throw new InputError(`The capture DLL must be built first, and that needs more tools. ${missing.join(' ')}`);
   }
+  onStart?.();
   const target = cached(fingerprint());
   const scratch = attempt(`write in ${dirname(target)}`, () => {
     mkdirSync(dirname(target), { recursive: true });

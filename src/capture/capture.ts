@@ -92,7 +92,7 @@ export async function capture(options: CaptureOptions): Promise<CaptureResult> {
   const wine = wineCommand();
   const file = new AtomicFile(output);
   try {
-    const binaries = findBinaries() ?? (options.onBuild?.(), await buildBinaries());
+    const binaries = findBinaries() ?? (await buildBinaries(options.onBuild));
     const spool = spoolFor(output);
     let outcome: Outcome;
     try {

@@ -64,7 +64,7 @@ async function interrupt(signal, { wholeGroup = false } = {}) {
   // The shell says which process becomes clearcut.
   const [file, ...args] = withWine(['sh', '-c', 'echo $$; exec setsid "$@"', 'sh', ...command]);
   const child = spawn(file, args, { stdio: ['ignore', 'pipe', 'ignore'] });
-  const closed = once(child, 'close');
+  const closed = once(child, 'exit');
   let printed = '';
   child.stdout.on('data', (text) => {
     printed += text;

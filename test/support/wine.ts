@@ -1,12 +1,12 @@
 // Builds Windows programs with mingw-w64, and runs and captures them with software Direct3D.
-import { spawnSync } from 'node:child_process';
+import { spawnSync, type StdioOptions } from 'node:child_process';
 import { createHash } from 'node:crypto';
-import { existsSync, mkdirSync, readdirSync, readFileSync, renameSync } from 'node:fs';
+import { closeSync, existsSync, mkdirSync, openSync, readdirSync, readFileSync, renameSync } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
 import { compile, findCompiler, findDirectXHeaders, findWine, ON_WINDOWS } from '../../src/capture/toolchain.js';
 import { cacheFolder } from '../../src/io/cache-folder.js';
 import { packageRoot } from '../../src/io/package-root.js';
-import { entryPoint } from './cli.js';
+import { entryPoint, scratchFolder } from './cli.js';
 
 const LIBRARIES = ['d3d12', 'd3d11', 'dxgi', 'd3dcompiler', 'dxguid'].map((name) => `-l${name}`);
 
@@ -63,11 +63,25 @@ export async function buildProgram(name, sources, flags = []) {
 export const withWine = (command) =>
   ON_WINDOWS ? command : [join(packageRoot, 'test', 'wine', 'with-wine'), ...command];
 
+const errorLog = join(scratchFolder(), 'stderr');
+
+/** Like spawnSync. Wine's desktop process inherits stderr and outlives the program, so that must not be a pipe. */
+export function spawnLogged(file, args, options = {}) {
+  const errors = openSync(errorLog, 'w');
+  const stdio: StdioOptions = ['ignore', 'pipe', errors];
+  const { status, stdout, error } = spawnSync(file, args.map(String), {
+    encoding: 'utf8',
+    maxBuffer: 2 ** 30,
+    stdio,
+    ...options,
+  });
+  closeSync(errors);
+  return { status, stdout, stderr: error?.message ?? readFileSync(errorLog, 'utf8') };
+}
+
 function run(command, options) {
-  const [file, ...args] = withWine(command.map(String));
-  const env = { ...process.env, ...options.env };
-  const { status, stdout, stderr } = spawnSync(file, args, { encoding: 'utf8', maxBuffer: 2 ** 28, ...options, env });
-  return { status, stdout, stderr };
+  const [file, ...args] = withWine(command);
+  return spawnLogged(file, args, { ...options, env: { ...process.env, ...options.env } });
 }
 
 /** Runs a program without capture. */

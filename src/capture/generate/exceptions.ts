@@ -60,6 +60,8 @@ const HOOKS: readonly (readonly [RegExp, Hook])[] = [
     /^ID3D10\w+\.(GetDevice|Map)$/,
     { before: 'recordNote("The program used Direct3D 10, which is not recorded.", Loss::affectsContents)' },
   ],
+  // What it writes passes by the resource's shadow, as the GPU's writes do.
+  [/^IDXGISurface1?\.(Map|ReleaseDC)$/, { before: 'markGpuWrites(self)' }],
   // A program may poll without end.
   [/^ID3D11DeviceContext\.GetData$/, { recordIf: 'result != S_FALSE' }],
   [/^ID3D11DeviceContext\d?\.(Flush1?|ExecuteCommandList|Signal)$/, { submits: true }],

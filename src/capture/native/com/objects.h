@@ -48,7 +48,7 @@ struct Object {
   IUnknown* identity;
   std::vector<std::unique_ptr<Facet>> facets;
   std::unique_ptr<State> state;
-  // For a resource: some call has named it as a destination for the GPU.
+  // For a resource: the GPU may write it, so a shadow of its memory could go stale.
   std::atomic<bool> gpuWrites = false;
 };
 

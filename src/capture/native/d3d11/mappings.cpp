@@ -110,7 +110,9 @@ struct MappableState : State {
 
 }  // namespace
 
-void trackMappings(ID3D11Resource* resource, bool hasInitialData) {
+void trackMappings(ID3D11Resource* resource, D3D11_USAGE usage, bool hasInitialData) {
+  // Only this usage lets the GPU write through a view.
+  if (usage == D3D11_USAGE_DEFAULT) markGpuWrites(resource);
   auto state = std::make_unique<MappableState>();
   state->holdsInitialData = hasInitialData;
   facetOf(resource)->object->state = std::move(state);

@@ -7,10 +7,10 @@ void subresourceMapped(Facet* context, HRESULT result, ID3D11Resource* resource,
                        D3D11_MAPPED_SUBRESOURCE* mapped);
 void subresourceUnmapping(Facet* context, ID3D11Resource* resource, UINT subresource);
 
-void trackMappings(ID3D11Resource* resource, bool hasInitialData);
+void trackMappings(ID3D11Resource* resource, D3D11_USAGE usage, bool hasInitialData);
 
 // Readies a new resource for mapping, if its desc lets the CPU at it.
 template <class Resource>
 void mappableCreated(HRESULT result, const auto* desc, const D3D11_SUBRESOURCE_DATA* data, Resource** resource) {
-  if (SUCCEEDED(result) && resource && *resource && desc->CPUAccessFlags) trackMappings(*resource, data);
+  if (SUCCEEDED(result) && resource && *resource && desc->CPUAccessFlags) trackMappings(*resource, desc->Usage, data);
 }
