@@ -1,5 +1,6 @@
 // The state of the fixed-function stages, other than their outputs.
 import { Format, formatName } from '../../formats/table.js';
+import { D3D_FEATURE_LEVEL_11_0 } from '../../generated/enums.js';
 import type { Rect, Viewport } from '../../ops/pipeline.js';
 import { floatValue } from '../../trace/float32.js';
 import { MAX_VERTEX_BUFFERS, MAX_VIEWPORTS } from '../pipeline/limits.js';
@@ -15,6 +16,11 @@ import { DEFAULT_STATE, sameItems, withSlots, type IndexBufferBinding, type Vert
 function sameViewport(a: Viewport, b: Viewport): boolean {
   const sameArea = a.x === b.x && a.y === b.y && a.width === b.width && a.height === b.height;
   return sameArea && a.minDepth === b.minDepth && a.maxDepth === b.maxDepth;
+}
+
+/** Fractional viewports came with feature level 11. */
+function inWholePixels({ x, y, width, height, ...depths }: Viewport): Viewport {
+  return { x: x | 0, y: y | 0, width: width | 0, height: height | 0, ...depths };
 }
 
 function sameRect(a: Rect, b: Rect): boolean {
@@ -73,7 +79,8 @@ export const FIXED_FUNCTION_COMMANDS = commands('state', {
 
   'ID3D11DeviceContext.RSSetViewports'(context, { args: { NumViewports, pViewports } }) {
     if (!validSlots(context, 0, NumViewports, MAX_VIEWPORTS, pViewports)) return;
-    const viewports = (pViewports ?? []).slice(0, NumViewports).map(viewport);
+    const given = (pViewports ?? []).slice(0, NumViewports).map(viewport);
+    const viewports = context.featureLevel < D3D_FEATURE_LEVEL_11_0 ? given.map(inWholePixels) : given;
     if (!sameItems(viewports, context.state.viewports, sameViewport)) context.state = { ...context.state, viewports };
   },
 

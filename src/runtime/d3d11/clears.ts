@@ -154,7 +154,7 @@ export const CLEAR_COMMANDS = commands('clear', {
   'ID3D11DeviceContext.ClearRenderTargetView'(context, { args }) {
     const rtv = clearedView(context, args.pRenderTargetView, 'rtv');
     if (!rtv) return;
-    const firstSliceOnly = rtv.view.kind === 'texture' && rtv.owner.device.featureLevel < D3D_FEATURE_LEVEL_10_0;
+    const firstSliceOnly = rtv.view.kind === 'texture' && context.featureLevel < D3D_FEATURE_LEVEL_10_0;
     const view = firstSliceOnly ? { ...rtv.view, sliceCount: 1 } : rtv.view;
     context.submit(clearColor(view, args.ColorRGBA, null, reportOn(context, rtv, TARGET_IDS)));
   },

@@ -50,7 +50,10 @@ export class Context implements Lane {
   private readonly chains: SwapChains;
   private snapshot = new Snapshot(DEFAULT_STATE);
 
-  constructor({ host, objects, chains }: Services) {
+  constructor(
+    { host, objects, chains }: Services,
+    readonly featureLevel: number,
+  ) {
     this.host = host;
     this.objects = objects;
     this.chains = chains;

@@ -51,7 +51,8 @@ function pairProblem(source: ResourceObject, destination: ResourceObject): Probl
     return 'A buffer and a texture cannot be copied to each other.';
   if (from.samples !== to.samples) return 'The source and the destination differ in their sample counts.';
   const [a, b] = [formatInfo(from.format), formatInfo(to.format)];
-  const casts = destination.device.featureLevel >= D3D_FEATURE_LEVEL_10_1 && (reinterprets(a, b) || reinterprets(b, a));
+  const casts =
+    destination.device.context.featureLevel >= D3D_FEATURE_LEVEL_10_1 && (reinterprets(a, b) || reinterprets(b, a));
   return a.family === b.family || casts ? null : `${a.name} cannot be copied to ${b.name}.`;
 }
 

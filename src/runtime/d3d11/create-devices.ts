@@ -29,8 +29,8 @@ function createDevice(services: Services, { args }: { args: ArgsOf<'D3D11Functio
   const { objects, host } = services;
   if (args.ppDevice === 0 ? args.ppImmediateContext === 0 : !objects.isNew(args.ppDevice)) return;
   const featureLevel = args.pFeatureLevel || args.pFeatureLevels?.[0] || D3D_FEATURE_LEVEL_11_0;
-  const context = new Context(services);
-  const device: DeviceObject = { type: 'device', id: args.ppDevice || host.internalId(), featureLevel, context };
+  const context = new Context(services, featureLevel);
+  const device: DeviceObject = { type: 'device', id: args.ppDevice || host.internalId(), context };
   objects.add(device);
   addImmediateContext(services, device, args.ppImmediateContext);
 }

@@ -20,7 +20,6 @@ interface Identity<Type extends string> {
 }
 
 export interface DeviceObject extends Identity<'device'> {
-  readonly featureLevel: number;
   readonly context: Context;
 }
 

@@ -55,8 +55,10 @@ function nest(objects: Registry, recording: Recording, call: CallOf<typeof EXECU
 }
 
 /** The state that a recording ends in. Its findings and ops wait until it is executed. */
-function finalState(services: Services, { initialState, calls }: Recording): PipelineState {
-  const context = new Context({ ...services, host: { ...services.host, journal: new Journal({}, undefined) } });
+function finalState({ objects, chains, host }: Services, { device, recording }: DeferredObject): PipelineState {
+  const { initialState, calls } = recording;
+  const silent = { ...host, journal: new Journal({}, undefined) };
+  const context = new Context({ objects, chains, host: silent }, device.context.featureLevel);
   context.emit = () => {};
   context.state = initialState;
   for (const call of calls) {
@@ -75,7 +77,7 @@ function finish(
   const { objects } = services;
   const { recording } = deferred;
   const { RestoreDeferredContextState: restore, ppCommandList: id } = call.args;
-  deferred.recording = startRecording(objects, restore ? finalState(services, recording) : DEFAULT_STATE);
+  deferred.recording = startRecording(objects, restore ? finalState(services, deferred) : DEFAULT_STATE);
   if (objects.isNew(id) && !failed(call)) objects.add({ type: 'command list', id, recording });
   else for (const object of recording.held) objects.letGo(object);
 }

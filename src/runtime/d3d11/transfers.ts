@@ -5,6 +5,7 @@ import {
   D3D11_MAP_READ_WRITE,
   D3D11_MAP_WRITE_DISCARD,
   D3D11_USAGE_IMMUTABLE,
+  D3D11_USAGE_STAGING,
 } from '../../generated/enums.js';
 import { boxAt, bufferRegion, planeCount, regionOf } from '../../ops/geometry.js';
 import type { CopyOp, HostLocation } from '../../ops/op.js';
@@ -70,6 +71,9 @@ function updateSubresource(context: Context, args: UpdateArgs, predicated: boole
       'An immutable or multisampled resource cannot be updated.',
       MessageId.UPDATESUBRESOURCE_INVALIDDESTINATIONSTATE,
     );
+  }
+  if (owner.desc.Usage === D3D11_USAGE_STAGING && owner.resource.dimension === 'buffer') {
+    return drop('An update of a staging buffer is ignored.', MessageId.UPDATESUBRESOURCE_INVALIDDESTINATIONSTATE);
   }
   const box = args.pDstBox ?? texelBox(target);
   if (isEmptyBox(box)) return;

@@ -163,6 +163,15 @@ test('only a flip unbinds the back buffer', (t) => {
   t.deepEqual(presents.map(boundAfter), [[0, 1], [1], [0, 1]]);
 });
 
+test('below feature level 11 a viewport has whole pixels', (t) => {
+  const left = (pFeatureLevel) => {
+    const scene = new Scene({ pFeatureLevel });
+    scene.context.RSSetViewports({ pViewports: [{ TopLeftX: -0.5, Width: 4, Height: 4 }] });
+    return scene.run().bound.viewports[0].x;
+  };
+  t.deepEqual(['10_1', '11_0'].map(left), [0, -0.5]);
+});
+
 test('markers nest, and names reach the catalog', (t) => {
   const scene = new Scene();
   const annotation = scene.context.as('ID3DUserDefinedAnnotation');

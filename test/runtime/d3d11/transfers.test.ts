@@ -107,6 +107,14 @@ test('an update that is out of bounds, short of data or of an immutable resource
   t.deepEqual(outcome.findings, ['invalid-copy 288', 'invalid-copy 287', 'invalid-copy', 'invalid-copy 289']);
 });
 
+test('an update of a staging buffer is ignored', (t) => {
+  const scene = new Scene();
+  const pDstResource = scene.buffer(Uint32Array.of(1), { Usage: 'STAGING' });
+  scene.context.UpdateSubresource({ pDstResource, pSrcData: Uint32Array.of(2) });
+  const outcome = scene.run();
+  t.deepEqual([outcome.words(pDstResource), outcome.findings], [[1], ['invalid-copy 289']]);
+});
+
 test('a region is copied between compressed and plain textures block for texel', (t) => {
   const scene = new Scene();
   const pSrcResource = scene.texture('BC1_UNORM', 8, 4, {}, [{ pSysMem: counting(16), SysMemPitch: 16 }]);
