@@ -1,5 +1,7 @@
 // List types, Close, ClearState and bundles.
 import test from 'ava';
+import { schema } from '../../../src/generated/schema.js';
+import { COMMANDS } from '../../../src/runtime/d3d12/commands/all.js';
 import { CloseOracle } from '../../../src/runtime/d3d12/close-oracle.js';
 import { painter, writeConstant } from './pipelines.js';
 import { Rig } from './rig.js';
@@ -11,6 +13,14 @@ function closeResult(r, list, quirks?) {
   for (const call of r.calls) oracle.process(call);
   return oracle.closeResult(list.id);
 }
+
+test('every list method that a trace can hold has a meaning', (t) => {
+  const methods = Object.keys(schema.methods).filter((method) => method.startsWith('ID3D12GraphicsCommandList'));
+  t.deepEqual(
+    methods.filter((method) => !(method in COMMANDS)),
+    ['ID3D12GraphicsCommandList.Close', 'ID3D12GraphicsCommandList.Reset'],
+  );
+});
 
 const storage = (r) => r.texture({ Format: 'R8_UNORM', Flags: 'ALLOW_UNORDERED_ACCESS' });
 
