@@ -67,6 +67,11 @@ export function markAddresses(addresses: V128, bias: V128, elementBytes: number)
   return i32x4.add(shift < 0 ? i32x4.shr_u(addresses, -shift) : i32x4.shl(addresses, shift), bias);
 }
 
+/** Its texels never give a NaN or a denormal, and conversion to it takes both to 0. */
+export function isNormalized(format: number): boolean {
+  return formatInfo(format).channels.every(({ type }) => type === 'unorm' || type === 'snorm' || type === 'srgb');
+}
+
 /** A view, as the code being emitted sees it. What it loads when it is made stays in variables. */
 export class View {
   readonly layout: ShapeLayout;

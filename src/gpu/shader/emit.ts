@@ -12,6 +12,7 @@ import { BlockOffset, planOf } from './plan.js';
 import { emitPrologue } from './prologue.js';
 import { emitResource, emitShared } from './resources.js';
 import type { Datum, Kind } from './values.js';
+import { isInterpolated } from './variable-kinds.js';
 
 const ZERO = i32x4.const(0);
 
@@ -19,9 +20,8 @@ function fromHost({ fn, variant }: Invocation, { value, mark }: Lanes, kind: Kin
   return [{ value: fn.let(value), mark: variant.tracking && mark ? fn.let(mark) : null, kind }];
 }
 
-function inputKind({ plan: { shader } }: Invocation, register: number, component: number): Kind {
-  const input = shader.declarations.inputs.find((v) => v.register === register && v.mask & (1 << component));
-  return shader.stage === 'pixel' && input?.interpolation.mode !== 'constant' ? 'loose' : 'raw';
+function inputKind({ plan }: Invocation, register: number, component: number): Kind {
+  return isInterpolated(plan.shader, register, component) ? 'loose' : 'raw';
 }
 
 function evaluateInput(run: Invocation, statement: StatementOf<'evaluate'>): Datum[] {

@@ -1,4 +1,3 @@
-import { FLOAT_ARITHMETIC } from '../../shader/ir/arithmetic.js';
 import type { Statement } from '../../shader/ir/program.js';
 import { marksWhere, worstOf, type Marks } from '../sampling/marks.js';
 import { i32x4, v128, type FunctionBuilder, type Local, type V128 } from '../wasm/index.js';
@@ -7,22 +6,16 @@ import type { ShaderHost, ShaderMemory } from './host.js';
 import type { Plan } from './plan.js';
 import type { Prologue } from './prologue.js';
 import { scratchLayout, type ScratchLayout } from './scratch.js';
-import { asBits, isCleanFloat, type Datum } from './values.js';
+import { asBits, type Datum } from './values.js';
+import { rawVariables } from './variable-kinds.js';
 
 export interface Variable {
   readonly value: Local<'v128'>;
   readonly mark: Local<'v128'> | null;
-  /** A variable that only ever holds results of float arithmetic need not clean them. */
   readonly kind: 'raw' | 'loose';
 }
 
 const ZERO = i32x4.const(0);
-const GIVES_FLOAT = new Set<string>(FLOAT_ARITHMETIC);
-
-function givesFloat(producer: Statement | undefined): boolean {
-  if (producer?.op === 'constant') return isCleanFloat(producer.bits);
-  return producer?.op === 'arithmetic' && GIVES_FLOAT.has(producer.name);
-}
 
 /** The state of four invocations, while their code is being emitted. */
 export class Invocation {
@@ -49,15 +42,15 @@ export class Invocation {
     this.active = fn.let(this.hasHelpers ? i32x4.const(-1) : this.real);
     this.doubt = variant.tracking ? fn.let(host.mark ?? ZERO) : null;
     this.scratch = scratchLayout(plan, variant.tracking);
+    const raw = rawVariables(plan, variant);
     for (const statement of plan.statements) {
-      if (statement.op !== 'get' && statement.op !== 'set') continue;
-      const variable = this.variables.get(statement.variable) ?? {
+      if ((statement.op !== 'get' && statement.op !== 'set') || this.variables.has(statement.variable)) continue;
+      const kind = raw.has(statement.variable) ? 'raw' : 'loose';
+      this.variables.set(statement.variable, {
         value: fn.let(ZERO),
         mark: variant.tracking ? fn.let(ZERO) : null,
-        kind: 'loose',
-      };
-      const isRaw = statement.op === 'set' && !givesFloat(plan.producers.get(statement.args[0]));
-      this.variables.set(statement.variable, isRaw ? { ...variable, kind: 'raw' } : variable);
+        kind,
+      });
     }
   }
 

@@ -1,7 +1,7 @@
 import type { Reference, ResourceOperation, Statement, StatementOf, WordOperation } from '../../shader/ir/program.js';
 import type { SamplerState } from '../sampling/sampler.js';
 import { loadTexels, locate, sizeOf, storeTexels } from '../sampling/texels.js';
-import { View } from '../sampling/view.js';
+import { isNormalized, View } from '../sampling/view.js';
 import { i32, i32x4, select, v128, type I32, type V128 } from '../wasm/index.js';
 import { forEachLane } from '../wasm/lanes.js';
 import type { Invocation } from './invocation.js';
@@ -59,12 +59,13 @@ function access(run: Invocation, statement: ResourceStatement, [view, sampler]: 
       const [mip, sample] = args.slice(3);
       const cells = locate(view, address, mip.constant === 0 ? undefined : run.bits(mip), run.bits(sample));
       const { components, mark } = loadTexels(view, cells);
-      return components.map((value) => raw(value, mark));
+      return components.map((value) => ({ value, mark, kind: isNormalized(view.traits.format) ? 'clean' : 'raw' }));
     }
     case 'store-texel': {
       const values = args.slice(3);
       const stored = values.filter((_, component) => view.has(component));
-      const texels = { components: values.map((value) => run.bits(value)), mark: run.worstOf(stored, run.doubt) };
+      const components = values.map((datum) => (isNormalized(view.traits.format) ? datum.value : run.bits(datum)));
+      const texels = { components, mark: run.worstOf(stored, run.doubt) };
       storeTexels(view, locate(view, address), texels, run.effective);
       return [];
     }

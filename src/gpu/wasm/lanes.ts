@@ -62,10 +62,17 @@ export function storeElements(
   const values = words.map((word) => fn.let(word));
   const size = Math.min(bytes, 4);
   const storeLane = size === 4 ? v128.store32_lane : size === 2 ? v128.store16_lane : v128.store8_lane;
-  forEachLane(fn, mask, (lane) => {
+  const store = (lane: number): void => {
     const address = fn.let(i32x4.extract_lane(at, lane));
     values.forEach((word, i) => fn.emit(storeLane(address, word, (lane * 4) / size, i * 4)));
-  });
+  };
+  // V8 repeats the work that gives the words in each branch that uses them, so the common case has only one.
+  const lanes = fn.let(mask);
+  fn.if(
+    i32x4.all_true(lanes),
+    () => LANES.forEach(store),
+    () => forEachLane(fn, lanes, store),
+  );
 }
 
 /** Emits `body` four times, each under the condition that its lane is set in `mask`. */

@@ -96,6 +96,19 @@ test('moves keep denormals and NaN payloads, and arithmetic does not', (t) => {
   t.deepEqual(bench.evaluate(underflow, [bits(1e-20)]), [[0, 0xffffffff, ...bits(-Infinity), 0x10]]);
 });
 
+test('bits that a loop passes from variable to variable are kept', (t) => {
+  const code = `mul r1.xyz, r0.yyyy, r0.yyyy
+    loop; mov r1.x, r1.y; mov r1.y, r1.z; mov r1.z, r0.x; iadd r0.z, r0.z, l(-1); breakc_z r0.z; endloop; mov r0.x, r1.x`;
+  const results = bench.evaluate(
+    code,
+    [2, 3].map((passes) => [0x7f800123, ...bits(1e-20), passes]),
+  );
+  t.deepEqual(
+    results.map(([x]) => x),
+    [0, 0x7f800123],
+  );
+});
+
 const sweep = (from: number, to: number) =>
   floats(bits(...Array.from({ length: 4001 }, (_, i) => from + ((to - from) * i) / 4000)));
 
