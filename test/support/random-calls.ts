@@ -17,26 +17,40 @@ const SCALARS = {
   data: fc.oneof(fc.uint8Array(), fc.uint8Array({ minLength: 300, maxLength: 310 })).map(dataOf),
 };
 
-function field({ type, typeName, shape, length }) {
+function field({ type, typeName, shape, length, count }) {
   const element = type === 'message' ? message(typeName) : SCALARS[type];
   if (shape === 'single') return element;
   if (shape === 'optional') return fc.option(element);
-  if (shape === 'fixed') return fc.array(element, { minLength: length, maxLength: length });
-  const array = fc.array(element, { maxLength: 3 });
+  const exact = length ?? (Number(count) || undefined);
+  const array = fc.array(element, { minLength: exact, maxLength: exact ?? 3 });
   return shape === 'pointer' ? fc.option(array) : array;
 }
 
 function message(name) {
-  return fc.record(Object.fromEntries(schema.messages[name].map((one) => [one.name, field(one)])), { noNullPrototype: true });
+  return fc.record(Object.fromEntries(schema.messages[name].map((one) => [one.name, field(one)])), {
+    noNullPrototype: true,
+  });
 }
 
 /** Calls of one method, with every field free within its type. */
 export const callsOf = (method) =>
-  fc.record({ index: fc.constant(0), object: uint32, thread: uint32, result: uint32, method: fc.constant(method), args: message(method) }, { noNullPrototype: true });
+  fc.record(
+    {
+      index: fc.constant(0),
+      object: uint32,
+      thread: uint32,
+      result: uint32,
+      method: fc.constant(method),
+      args: message(method),
+    },
+    { noNullPrototype: true },
+  );
 
 /** With bulk data as its bytes, so that deepEqual can compare it. */
 export function withBytes(value) {
   if (typeof value !== 'object' || value === null) return value;
   if (typeof value.bytes === 'function') return { bytes: [...value.bytes()] };
-  return Array.isArray(value) ? value.map(withBytes) : Object.fromEntries(Object.entries(value).map(([key, inner]) => [key, withBytes(inner)]));
+  return Array.isArray(value)
+    ? value.map(withBytes)
+    : Object.fromEntries(Object.entries(value).map(([key, inner]) => [key, withBytes(inner)]));
 }

@@ -97,7 +97,7 @@ export function Inspector({ loaded }: { readonly loaded: Loaded<Shown> }): JSX.E
           </h2>
           <p class="quiet">{event && [`Frame ${event.frame}`, ...summary.markers[event.marker]].join(' › ')}</p>
         </div>
-        <Segments
+        <Segments<Subject>
           label="Subject"
           value={selection.subject}
           options={[['event', 'Before / after'], ...reference, ['frame', 'Whole frame']]}
