@@ -13,9 +13,17 @@ import { asInput } from './hazards.js';
 import { MessageId } from './message-ids.js';
 import { DEFAULT_STATE, sameItems, withSlots, type IndexBufferBinding, type VertexBufferBinding } from './state.js';
 
+const VIEWPORT_MIN = -32768;
+const VIEWPORT_MAX = 32767;
+
 function sameViewport(a: Viewport, b: Viewport): boolean {
   const sameArea = a.x === b.x && a.y === b.y && a.width === b.width && a.height === b.height;
   return sameArea && a.minDepth === b.minDepth && a.maxDepth === b.maxDepth;
+}
+
+function isValidViewport({ x, y, width, height, minDepth, maxDepth }: Viewport): boolean {
+  const inRange = (edge: number): boolean => edge >= VIEWPORT_MIN && edge <= VIEWPORT_MAX;
+  return [x, y, x + width, y + height].every(inRange) && minDepth >= 0 && minDepth <= maxDepth && maxDepth <= 1;
 }
 
 /** Fractional viewports came with feature level 11. */
@@ -80,6 +88,10 @@ export const FIXED_FUNCTION_COMMANDS = commands('state', {
   'ID3D11DeviceContext.RSSetViewports'(context, { args: { NumViewports, pViewports } }) {
     if (!validSlots(context, 0, NumViewports, MAX_VIEWPORTS, pViewports)) return;
     const given = (pViewports ?? []).slice(0, NumViewports).map(viewport);
+    if (!given.every(isValidViewport)) {
+      const message = 'A viewport leaves -32768 to 32767, or its depths do not rise within 0 to 1.';
+      return context.report(INVALID_CALL, message, null, MessageId.DEVICE_RSSETVIEWPORTS_INVALIDVIEWPORT);
+    }
     const viewports = context.featureLevel < D3D_FEATURE_LEVEL_11_0 ? given.map(inWholePixels) : given;
     if (!sameItems(viewports, context.state.viewports, sameViewport)) context.state = { ...context.state, viewports };
   },

@@ -172,6 +172,21 @@ test('below feature level 11 a viewport has whole pixels', (t) => {
   t.deepEqual(['10_1', '11_0'].map(left), [0, -0.5]);
 });
 
+test('a viewport out of range drops the call', (t) => {
+  const scene = new Scene();
+  for (const viewport of [
+    { Width: 4 },
+    { Width: 40000 },
+    { TopLeftY: NaN },
+    { MaxDepth: 2 },
+    { MinDepth: 1, MaxDepth: 0 },
+  ]) {
+    scene.context.RSSetViewports({ pViewports: [viewport] });
+  }
+  const { bound, findings } = scene.run();
+  t.deepEqual([bound.viewports[0].width, findings], [4, repeat('invalid-call 259', 4)]);
+});
+
 test('markers nest, and names reach the catalog', (t) => {
   const scene = new Scene();
   const annotation = scene.context.as('ID3DUserDefinedAnnotation');
