@@ -27,7 +27,7 @@ export interface EventState {
 const TAKES_SHADERS = /\.(Create|Load)\w*(Shader|ShaderWithStreamOutput|Pipeline|PipelineState)$/;
 
 /** Adds the debug name to each `{ id }` that has one. */
-export function withNames(value: Json, names: ReadonlyMap<number, string>): Json {
+function withNames(value: Json, names: ReadonlyMap<number, string>): Json {
   if (value === null || typeof value !== 'object') return value;
   if (Array.isArray(value)) return value.map((item: Json) => withNames(item, names));
   const fields = Object.fromEntries(Object.entries(value).map(([key, field]) => [key, withNames(field, names)]));

@@ -1,5 +1,6 @@
 import test from 'ava';
 import { D3D12Recorder } from '../../src/record/d3d12.js';
+import { sampleTrace } from '../support/cli.js';
 import { indexed, rows, texture, transition, twoFrames, written } from './fixture.js';
 
 const { recorder, depth } = twoFrames();
@@ -113,4 +114,13 @@ test('a trace without events has an index', async (t) => {
   const index = await indexed(t, written(new D3D12Recorder()));
   t.like(index.summary, { events: 0, frames: 0 });
   t.deepEqual([...index.events({ state: 'COMMON' })], []);
+});
+
+test('a buffer is promoted by its use, and decays after the submit', async (t) => {
+  const index = await indexed(t, sampleTrace('shadow-good'));
+  const [draw] = index.events({ kind: 'draw' });
+  const [present] = index.events({ kind: 'present' });
+  const stateOf = (resource, { event }) => [...index.statesAt(event, { resource })][0].state;
+  t.deepEqual([stateOf('Indices', draw), stateOf('Indices', present)], ['INDEX_BUFFER', 'COMMON']);
+  t.is(stateOf('LightConstants', draw), 'GENERIC_READ');
 });

@@ -9,14 +9,36 @@ interface Interval {
   readonly firstEvent: number;
 }
 
-/** One interval for all subresources, until they part. */
-type Current = Interval | Interval[];
+const STATELESS: Interval = { state: null, firstEvent: 0 };
+
+/** The intervals of subresources that have changed state one by one. */
+class Parted {
+  readonly intervals: Interval[];
+  private readonly counts = new Map<number | null, number>();
+
+  constructor(count: number, shared: Interval) {
+    this.intervals = new Array<Interval>(count).fill(shared);
+    this.counts.set(shared.state, count);
+  }
+
+  /** They are in one state again, as a texture's mips are after their upload. */
+  get agree(): boolean {
+    return this.counts.get(this.intervals[0].state) === this.intervals.length;
+  }
+
+  set(index: number, next: Interval): void {
+    const { state } = this.intervals[index];
+    this.counts.set(state, this.counts.get(state)! - 1);
+    this.counts.set(next.state, (this.counts.get(next.state) ?? 0) + 1);
+    this.intervals[index] = next;
+  }
+}
 
 /** Follows the state of every subresource, and writes each interval as it ends. */
 export class StateIntervals {
   private readonly rows: TableWriter;
   private readonly names: Dictionary;
-  private readonly current = new Map<number, Current>();
+  private readonly current = new Map<number, Interval | Parted>();
 
   constructor(
     tables: Tables,
@@ -26,9 +48,11 @@ export class StateIntervals {
     this.names = stateDictionary(tables);
   }
 
-  /** The state of all subresources, or one for each. */
+  /** The state of all subresources or, if they differ, one for each. */
   statesOf(entry: ResourceEntry): Interval | readonly Interval[] {
-    return this.currentOf(entry);
+    const current = this.currentOf(entry);
+    if (!(current instanceof Parted)) return current;
+    return current.agree ? current.intervals[0] : current.intervals;
   }
 
   apply({ resource, subresource, state: name }: Transition, event: number): void {
@@ -36,37 +60,33 @@ export class StateIntervals {
     if (!entry) return;
     const next = { state: this.names.idOf(name), firstEvent: event };
     const count = subresourceCount(resource);
-    let current = this.currentOf(entry);
-    if (!Array.isArray(current)) {
-      if (current.state === next.state) return;
-      if (subresource === null || count === 1) {
-        this.write(resource.id, 0, count - 1, current, event - 1);
-        this.current.set(resource.id, next);
-        return;
-      }
-      current = new Array<Interval>(count).fill(current);
-      this.current.set(resource.id, current);
-    }
+    const states = this.statesOf(entry);
+    if ('state' in states && states.state === next.state) return;
+    if ('state' in states && (subresource === null || count === 1)) return this.end(entry, event - 1, next);
+    const current = this.currentOf(entry);
+    const parted = current instanceof Parted ? current : new Parted(count, current);
+    this.current.set(resource.id, parted);
     for (let index = subresource ?? 0; index <= (subresource ?? count - 1); index++) {
-      if (current[index].state === next.state) continue;
-      this.write(resource.id, index, index, current[index], event - 1);
-      current[index] = next;
+      if (parted.intervals[index].state === next.state) continue;
+      this.write(resource.id, index, index, parted.intervals[index], event - 1);
+      parted.set(index, next);
     }
   }
 
-  end(entry: ResourceEntry, lastEvent: number): void {
+  /** Ends the intervals of all subresources. */
+  end(entry: ResourceEntry, lastEvent: number, next: Interval = STATELESS): void {
     const { id } = entry.resource;
     const current = this.currentOf(entry);
-    if (Array.isArray(current)) current.forEach((interval, index) => this.write(id, index, index, interval, lastEvent));
+    if (current instanceof Parted)
+      current.intervals.forEach((each, index) => this.write(id, index, index, each, lastEvent));
     else this.write(id, 0, subresourceCount(entry.resource) - 1, current, lastEvent);
-    this.current.set(id, STATELESS);
+    this.current.set(id, next);
   }
 
-  private currentOf({ resource, state }: ResourceEntry): Current {
-    if (state === null) return this.current.get(resource.id) ?? STATELESS;
+  private currentOf({ resource, state }: ResourceEntry): Interval | Parted {
     let current = this.current.get(resource.id);
     if (!current) {
-      current = { state: this.names.idOf(state), firstEvent: resource.createdAt };
+      current = state === null ? STATELESS : { state: this.names.idOf(state), firstEvent: resource.createdAt };
       this.current.set(resource.id, current);
     }
     return current;
@@ -83,5 +103,3 @@ export class StateIntervals {
     this.rows.add(resource, first, last, state, firstEvent, lastEvent, 32 - Math.clz32(lastEvent - firstEvent));
   }
 }
-
-const STATELESS: Interval = { state: null, firstEvent: 0 };
