@@ -10,6 +10,11 @@ const EVENT_FILTERS = ['kind', 'marker', 'frame'];
 export default class Query extends IndexCommand {
   static override summary = 'List the events that pass some filters, the resource states at an event, or rows of SQL';
   static override description = 'The SQL views are calls, events, resources, accesses and states. See docs/sql.md.';
+  static override usage = [
+    'query TRACE [-r R] [--state STATE] [--kind KIND] [--marker TEXT] [--frame N]',
+    'query TRACE --event N [-r R] [--state STATE]',
+    'query TRACE --sql SELECT',
+  ];
   static override examples = [
     { description: 'What touched a resource', command: '<%= config.bin %> query game.cctrace --resource ShadowMap' },
     { description: 'The clears of one frame', command: '<%= config.bin %> query game.cctrace --kind clear --frame 2' },

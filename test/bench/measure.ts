@@ -1,8 +1,6 @@
 // What a benchmark is, and how it times whole processes.
-import { spawnSync } from 'node:child_process';
-import { closeSync, openSync, readFileSync } from 'node:fs';
-import { join } from 'node:path';
-import { entryPoint, scratchFolder } from '../support/cli.js';
+import { entryPoint } from '../support/cli.js';
+import { spawnLogged } from '../support/wine.js';
 
 /** A line of the table of results. */
 export interface Row {
@@ -26,23 +24,12 @@ export const duration = (seconds) => (seconds < 1 ? `${Math.round(seconds * 1000
 
 export const ratio = (a, b) => `${(a / b).toFixed(2)} x`;
 
-const errorLog = join(scratchFolder(), 'stderr');
-
 /** Runs a process to its end. A failure is no measurement, so it throws. */
 export function timeProcess(file, args, options = {}) {
-  // Wine's desktop process inherits stderr and outlives the program, so a pipe would add its life to the time.
-  const errors = openSync(errorLog, 'w');
   const start = performance.now();
-  const { status, stdout, error } = spawnSync(file, args.map(String), {
-    encoding: 'utf8',
-    maxBuffer: 2 ** 30,
-    stdio: ['ignore', 'pipe', errors],
-    ...options,
-  });
+  const { status, stdout, stderr } = spawnLogged(file, args, options);
   const seconds = (performance.now() - start) / 1000;
-  closeSync(errors);
-  const stderr = readFileSync(errorLog, 'utf8');
-  if (status !== 0) throw new Error(`${args.join(' ')} ended with ${status}: ${error ?? stderr}`);
+  if (status !== 0) throw new Error(`${args.join(' ')} ended with ${status}: ${stderr}`);
   return { seconds, stdout, stderr };
 }
 
