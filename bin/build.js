@@ -1,9 +1,9 @@
-// Generates TypeScript from proto/, transpiles everything to dist/ and writes the command manifest.
+// Generates TypeScript from proto/, transpiles it all to dist/, and bundles the commands and the page.
 // Types are checked apart, by `npm run typecheck`. With --declarations it also writes the .d.ts files.
 import { execFileSync } from 'node:child_process';
-import { existsSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
+import { existsSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
-import { join } from 'node:path';
+import { join, relative, sep } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { Plugin } from '@oclif/core';
 import { build } from 'esbuild';
@@ -25,6 +25,34 @@ const transpile = (...folders) =>
     outdir: 'dist',
     format: 'esm',
     target: 'node20',
+  });
+
+/** A bundled module must still find its workers and assets beside its transpiled file. */
+const keepModuleUrls = {
+  name: 'keep-module-urls',
+  setup(bundler) {
+    bundler.onLoad({ filter: /\.ts$/ }, ({ path }) => {
+      const transpiled = `../../${relative(root, path).replaceAll(sep, '/').replace(/\.ts$/, '.js')}`;
+      const url = `new URL(${JSON.stringify(transpiled)}, import.meta.url).href`;
+      return { loader: 'ts', contents: readFileSync(path, 'utf8').replaceAll('import.meta.url', url) };
+    });
+  },
+};
+
+/** Node takes longer to load a command's hundreds of modules one by one than most commands take to run. */
+const bundleCommands = () =>
+  build({
+    entryPoints: filesIn('commands', /\.ts$/),
+    outdir: 'dist/cli',
+    entryNames: 'commands/[name]',
+    chunkNames: 'chunks/[hash]',
+    bundle: true,
+    splitting: true,
+    packages: 'external',
+    format: 'esm',
+    platform: 'node',
+    target: 'node20',
+    plugins: [keepModuleUrls],
   });
 
 const bundlePage = () =>
@@ -50,8 +78,7 @@ for (const file of filesIn('dist', /\.js$/)) {
 }
 await transpile('src/codegen', 'src/io');
 await import('../dist/src/codegen/main.js');
-await transpile('src', 'commands', 'test');
-await bundlePage();
+await Promise.all([transpile('src', 'test'), bundleCommands(), bundlePage()]);
 await writeManifest();
 if (process.argv.includes('--declarations')) {
   const tsc = createRequire(import.meta.url).resolve('typescript/bin/tsc');
