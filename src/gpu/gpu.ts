@@ -14,7 +14,9 @@ export interface GpuOptions {
 
 /** State that one part of the emulator keeps for each Gpu. */
 export interface Unit {
-  /** Finishes the work that it has put off. */
+  /** Begins the work that it has put off, in the background. */
+  start?(): void;
+  /** Finishes that work. */
   flush?(): void;
 }
 
@@ -56,6 +58,11 @@ export class Gpu {
   unit<T extends object>(type: new (gpu: Gpu) => T & Unit): T {
     if (!this.units.has(type)) this.units.set(type, new type(this));
     return this.units.get(type) as T;
+  }
+
+  /** Lets the workers begin what was put off, as no more is coming for a while. */
+  start(): void {
+    for (const unit of this.units.values()) unit.start?.();
   }
 
   /** Finishes all work that was put off, and ends every mapping. */

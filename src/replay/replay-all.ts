@@ -25,6 +25,8 @@ export function replayAll(calls: Iterable<Call>, options: ReplayAllOptions = {})
     forEachEvent(calls, options, (event) => {
       options.onEvent?.(event);
       emulator.run(event.id, event.ops);
+      // The workers can draw the end of this frame while the next is being read.
+      if (event.kind === 'sync' || event.kind === 'present') emulator.gpu.start();
       events++;
       ops += event.ops.length;
     });

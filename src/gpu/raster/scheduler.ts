@@ -58,6 +58,11 @@ export class Scheduler implements Unit {
     }
   }
 
+  /** Hands what is waiting to the workers, without waiting for it. */
+  start(): void {
+    this.submit(false);
+  }
+
   /** `inOrder` keeps the batch on this thread, so that side effects happen in one fixed order. */
   flush(inOrder = false): void {
     this.submit(inOrder);
