@@ -10,7 +10,7 @@ import { withoutSlots, type Outputs, type Slots, type StageState } from './state
 /** A view, or a buffer that is bound without one. */
 export type Binding = ViewObject | ResourceObject;
 
-export function ownerOf(binding: Binding): ResourceObject {
+function ownerOf(binding: Binding): ResourceObject {
   return binding.type === 'view' ? binding.owner : binding;
 }
 
