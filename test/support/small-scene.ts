@@ -76,7 +76,15 @@ export class SmallScene extends D3D11Recorder {
   }
 
   /** Covers the target with the flat colour, or with the first texel of `reads`. */
-  draw(target, { depth, reads, pixelCode = assemble(reads ? FIRST_TEXEL : FLAT) } = {}) {
+  draw(
+    target,
+    {
+      depth,
+      reads,
+      pixelCode = assemble(reads ? FIRST_TEXEL : FLAT),
+      issue = () => this.context.Draw({ VertexCount: 3 }),
+    } = {},
+  ) {
     const { device, context } = this;
     const pDepthStencilView = depth ? device.CreateDepthStencilView({ pResource: depth }) : null;
     context.OMSetRenderTargets({ NumViews: 1, ppRenderTargetViews: [this.target(target)], pDepthStencilView });
@@ -86,7 +94,7 @@ export class SmallScene extends D3D11Recorder {
     context.PSSetShader({ pPixelShader: device.CreatePixelShader({ pShaderBytecode: pixelCode }) });
     context.RSSetViewports({ NumViewports: 1, pViewports: [{ Width: 4, Height: 2, MaxDepth: 1 }] });
     context.IASetPrimitiveTopology({ Topology: 4 });
-    context.Draw({ VertexCount: 3 });
+    issue();
     context.ClearState();
   }
 

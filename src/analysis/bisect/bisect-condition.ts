@@ -101,9 +101,22 @@ class ConditionSearch {
     const clears = events.length === 1 ? 'this clear' : `these ${events.length} clears`;
     return this.result(
       'found',
-      `Without ${clears}, it is no longer so that ${this.subject} ${this.condition.text}.`,
+      `Without ${clears}, it is no longer so that ${this.subject} ${this.condition.text}.${this.caveat(events)}`,
       culprits,
     );
+  }
+
+  /** In a still scene, leaving out a frame's first clear shows the good frame before it, whatever is wrong. */
+  private caveat(removed: readonly number[]): string {
+    const { timeline, position, subresource } = this;
+    const eventsOf = (moment: Moment): number[] =>
+      [...coneOf([moment.versionOf(subresource)])].map(({ event }) => event);
+    const needed = new Set(eventsOf(timeline.before(position)));
+    const { frame } = timeline.events[removed[0]];
+    const showsThrough = eventsOf(rerun(timeline, withoutClears(timeline, removed), position)).some(
+      (id) => !needed.has(id) && timeline.events[id].frame < frame,
+    );
+    return showsThrough ? ' But an earlier frame then shows through, which may only hide the cause.' : '';
   }
 
   private onset(condition: Condition): ConditionResult {

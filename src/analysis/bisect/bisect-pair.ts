@@ -88,7 +88,9 @@ class Search {
     const culprits = new Map<object, Culprit>();
     for (const change of changes) {
       const blamed = blame(comparison, change, (pair) => undoer.indexOf(pair));
-      if (culprits.has(blamed)) continue;
+      // A list that runs several times repeats its mistake, which is still one call to mend.
+      const { call } = (blamed.b ?? blamed.a)!;
+      if (culprits.has(call)) continue;
       const culprit = describeCulprit(
         comparison,
         blamed,
@@ -96,7 +98,7 @@ class Search {
         undoer.badEventOf(change.pairs[0]),
       );
       const pictured = images !== undefined && culprits.size < MOST_SUSPECTS;
-      culprits.set(blamed, pictured ? { ...culprit, images: this.picture(change, images) } : culprit);
+      culprits.set(call, pictured ? { ...culprit, images: this.picture(change, images) } : culprit);
     }
     return [...culprits.values()].sort((x, y) => x.event - y.event);
   }
@@ -151,11 +153,14 @@ function withoutSymptom(
       sentence: `No culprit can be proved: ${outputText(comparison, unknown.output)} depends on work that cannot be executed.`,
     };
   }
+  const mayDifferElsewhere =
+    options.resource === undefined && comparison.pairs.some((pair) => comparison.effectDiffers(pair));
+  const hint = mayDifferElsewhere ? ' Other resources may differ: diff lists them, and --resource explains one.' : '';
   if (!unmatched)
     return {
       ...NOTHING_FOUND,
       verdict: 'same',
-      sentence: 'No culprit: no difference between the traces reaches the output.',
+      sentence: `No culprit: no difference between the traces reaches the output.${hint}`,
     };
   const output = reportOutput(comparison, unmatched, NO_DIFFERENCES);
   return {

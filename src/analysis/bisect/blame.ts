@@ -3,9 +3,11 @@ import type { Op } from '../../ops/op.js';
 import { streamEvents } from '../../runtime/runtime.js';
 import type { Comparison } from '../diff/comparison.js';
 import { isWitness } from '../diff/call-changes.js';
+import type { UploadRead } from '../diff/inline-uploads.js';
 import { fingerprint, ownOps } from '../diff/op-comparer.js';
 import { callDiffers, type Pair } from '../diff/pairs.js';
 import type { Subject } from '../diff/subject.js';
+import { differingUpload } from '../diff/uploads.js';
 import { valueAt, type Change } from './changes.js';
 
 /** Each costs one more pass over the calls. */
@@ -46,11 +48,21 @@ function reach(
   const skipped = new Set(group.flatMap((pair) => pair[side]?.id ?? []));
   const event = victim[side];
   if (skipped.size === 0 || !event) return 0;
-  const [actual, ablated] = [ownOps(event), opsWithout(comparison[side], skipped, event.id)];
+  const [actual, ablated] = [
+    ownOps(comparison[side].inlined?.events[event.id] ?? event),
+    opsWithout(comparison[side], skipped, event.id),
+  ];
   const part = (ops: readonly Op[]): string => leaves(paths ? valueAt(ops.at(-1), paths[0]) : ops).join();
   if (part(actual) === part(ablated)) return 0;
   const kept = new Set(leaves(ablated));
   return 1 + leaves(actual).filter((leaf) => !kept.has(leaf)).length;
+}
+
+/** Constants are a part of the state. Other uploaded bytes change the arguments, or all that an event does. */
+function isPartOf({ pairs: [victim], paths }: Change, { constants }: UploadRead): boolean {
+  if (!paths) return true;
+  if (!constants) return paths[0].length === 1;
+  return [valueAt(ownOps(victim.b!).at(-1), paths[0])].flat().includes(constants);
 }
 
 /**
@@ -60,6 +72,8 @@ function reach(
 export function blame(comparison: Comparison, change: Change, indexOf: (pair: Pair) => number): Pair {
   const [victim] = change.pairs;
   if (change.inCall) return victim;
+  const upload = differingUpload(comparison, victim, (read) => isPartOf(change, read));
+  if (upload) return upload;
   let best = { pair: victim, reach: Infinity };
   for (const group of suspects(comparison, indexOf(victim))) {
     const governed = reach(comparison, group, change, 'b') || reach(comparison, group, change, 'a');

@@ -67,7 +67,11 @@ export function changesAt(comparison: Comparison, pairs: readonly Pair[], hidden
     const paths = comparison.ops.same(good.slice(0, -1), bad.slice(0, -1))
       ? statePaths(comparison, goodLast, badLast)
       : null;
-    if (!paths || inCall) changes.set(pair, { pairs: [pair], paths: paths && argumentPaths(badLast!), inCall });
+    // Indirect arguments differ with no difference in the call.
+    const argumentDiffers = (path: Path): boolean =>
+      !comparison.ops.same(valueAt(goodLast, path), valueAt(badLast, path));
+    if (!paths || inCall || argumentPaths(badLast!).some(argumentDiffers))
+      changes.set(pair, { pairs: [pair], paths: paths && argumentPaths(badLast!), inCall });
     for (const path of paths ?? []) {
       const key = fingerprint([path, valueAt(goodLast, path), valueAt(badLast, path)], (resource) =>
         comparison.label(resource),

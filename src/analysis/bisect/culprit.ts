@@ -27,8 +27,12 @@ export function describeCulprit(comparison: Comparison, blamed: Pair, badEvent: 
   const differences = change === 'state' ? comparison.stateDifferences(blamed) : blamed.differences;
   const last = comparison.b.timeline.events.length - 1;
   const gap = badEvent > last ? `after event ${last}` : `before event ${badEvent}`;
+  const filled = event.ops.flatMap((op) =>
+    op.kind === 'copy' && op.source.kind === 'host' && event.kind === 'upload' ? [op.destination.resource] : [],
+  );
+  const into = filled.length > 0 ? `, into ${comparison.label(filled[0])}` : '';
   const sentence = {
-    changed: `${eventText(event)}: ${differencesText(differences)}.`,
+    changed: `${eventText(event)}${into}: ${differencesText(differences)}.`,
     state: `${eventText(event)} finds other state: ${differencesText(differences) || 'the descriptors behind its tables differ'}.`,
     extra: `${eventText(event)} is extra: GOOD does not make this call.`,
     moved: `${eventText(event)} is out of order: GOOD makes this call as event ${goodEvent}.`,

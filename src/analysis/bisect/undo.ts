@@ -26,7 +26,7 @@ export class Undoer {
   }
 
   badEventOf(pair: Pair): number {
-    return this.badEvents[this.indexOf(pair)];
+    return pair.b?.id ?? this.badEvents[this.indexOf(pair)];
   }
 
   indexOf(pair: Pair): number {

@@ -3,6 +3,7 @@ import type { Comparison } from './comparison.js';
 import { differencesText, type Difference } from './differences.js';
 import { eventText } from './event-report.js';
 import { callDiffers, type Pair } from './pairs.js';
+import { differingUpload } from './uploads.js';
 
 export interface EventChange {
   /** "state" is an unchanged draw or dispatch that finds other state bound. */
@@ -51,9 +52,11 @@ export function isWitness({ a, b }: Pair): boolean {
   return method === 'Capture.Readback' || method === 'Capture.Snapshot';
 }
 
-export function callChanges({ pairs }: Comparison): EventChange[] {
+export function callChanges({ pairs, rings }: Comparison): EventChange[] {
+  const fillsRing = ({ a, b }: Pair): boolean =>
+    (b ?? a)!.ops.some((op) => op.kind === 'copy' && rings.has(op.destination.resource));
   return pairs
-    .filter((pair) => callDiffers(pair) && !isWitness(pair) && !(pair.moved && pair.a))
+    .filter((pair) => callDiffers(pair) && !isWitness(pair) && !fillsRing(pair) && !(pair.moved && pair.a))
     .map((pair) =>
       changeOf(pair.moved ? 'moved' : !pair.a ? 'added' : !pair.b ? 'removed' : 'changed', pair, pair.differences),
     );
@@ -67,6 +70,8 @@ export function stateChanges(comparison: Comparison): EventChange[] {
     if (!pair.a || (pair.b?.kind !== 'draw' && pair.b?.kind !== 'dispatch')) continue;
     const differs = comparison.effectDiffers(pair);
     const differences = differs ? comparison.stateDifferences(pair) : [];
+    const upload = differs ? differingUpload(comparison, pair) : null;
+    if (upload) differences.push(...upload.differences);
     const key = differs && (differences.length > 0 || pair.differences.length === 0) ? JSON.stringify(differences) : '';
     if (key !== '' && key !== last) changes.push(changeOf('state', pair, differences));
     last = key;

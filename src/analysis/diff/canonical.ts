@@ -37,6 +37,15 @@ export type Canonical =
 const DESCRIBED = /View|State|Shader|Layout|Signature|Sampler|Pipeline/;
 /** Arguments that say where something is kept, or what the driver gave. */
 const INCIDENTAL = new Set(['DestDescriptor', 'CachedPSO', 'busy_queues']);
+const RING = 'an upload buffer';
+/** Beside an upload buffer, these say where in it the bytes lie. */
+const RING_PLACES = [
+  'SrcOffset',
+  'ArgumentBufferOffset',
+  'CountBufferOffset',
+  'AlignedBufferOffset',
+  'PlacedFootprint',
+];
 const WITNESSES = new Set(['Capture.Readback', 'Capture.Snapshot']);
 
 export class Canonicalizer {
@@ -45,7 +54,13 @@ export class Canonicalizer {
   constructor(
     private readonly subject: Subject,
     private readonly labels: ReadonlyMap<Resource, string>,
+    private readonly rings: ReadonlySet<Resource>,
   ) {}
+
+  isRing(id: number | undefined): boolean {
+    const entry = id === undefined ? undefined : this.subject.timeline.catalog.resources.get(id);
+    return entry !== undefined && this.rings.has(entry.resource);
+  }
 
   argumentsOf(call: Call): Record<string, Canonical> {
     const fields = this.message(call.method, call.args);
@@ -57,7 +72,7 @@ export class Canonicalizer {
     if (id === 0) return null;
     const { timeline, objects } = this.subject;
     const entry = timeline.catalog.resources.get(id);
-    if (entry) return this.labels.get(entry.resource)!;
+    if (entry) return this.isRing(id) ? RING : this.labels.get(entry.resource)!;
     const creation = objects.creationOf(id);
     return creation && DESCRIBED.test(creation.method) ? this.madeBy(creation) : 'object';
   }
@@ -78,6 +93,7 @@ export class Canonicalizer {
       if (!field.out && !INCIDENTAL.has(field.name))
         fields[field.name] = this.value(field, (value as Record<string, unknown>)[field.name]);
     }
+    if (Object.values(fields).includes(RING)) for (const place of RING_PLACES) delete fields[place];
     return fields;
   }
 
@@ -92,6 +108,6 @@ export class Canonicalizer {
       return this.madeBy(this.subject.objects.descriptorOf(value as object));
     if (field.typeName !== 'GpuAddress') return this.message(field.typeName!, value as object);
     const { resource, offset } = value as GpuAddress;
-    return { resource: this.object(resource), offset };
+    return this.isRing(resource) ? RING : { resource: this.object(resource), offset };
   }
 }

@@ -8,6 +8,7 @@ import { labelResources } from './labels.js';
 import { matchResources } from './match-resources.js';
 import { OpComparer, ownOps } from './op-comparer.js';
 import { pairEvents, type Pair } from './pairs.js';
+import { findRings } from './rings.js';
 import type { Subject } from './subject.js';
 
 /** In a description of state these say where something is kept, which differs from run to run. */
@@ -18,7 +19,10 @@ function canonicalState(state: Json, canonical: Canonicalizer): Canonical {
   if (Array.isArray(state)) return state.map((element) => canonicalState(element, canonical));
   const { id, ...rest } = state as Record<string, Json>;
   const isHandle = 'heap' in rest;
-  const fields = Object.entries(rest).filter(([key]) => !PLACES.has(key) || (key === 'slot' && !isHandle));
+  const inRing = canonical.isRing((rest.resource as { id?: number } | null | undefined)?.id);
+  const fields = Object.entries(rest).filter(
+    ([key]) => (!PLACES.has(key) || (key === 'slot' && !isHandle)) && !(inRing && key === 'offset'),
+  );
   if (typeof id === 'number' && fields.length === 0) {
     const object = canonical.object(id);
     // What a view or a state object was made from is spelled out beside its id.
@@ -34,27 +38,28 @@ export class Comparison {
   readonly labels: ReadonlyMap<Resource, string>;
   readonly ops: OpComparer;
   readonly pairs: readonly Pair[];
-  private readonly canonical: readonly [Canonicalizer, Canonicalizer];
+  readonly a: Subject;
+  readonly b: Subject;
+  /** Upload buffers of either run that count only by the bytes read from them, wherever those lay. */
+  readonly rings: ReadonlySet<Resource> = new Set();
+  private canonical: readonly Canonicalizer[] = [];
   private readonly placementsDiffer: boolean;
   private readonly twinSteps = new Map<Step, Step>();
 
-  constructor(
-    readonly a: Subject,
-    readonly b: Subject,
-    progress?: (share: number) => void,
-  ) {
+  constructor(a: Subject, b: Subject, progress?: (share: number) => void) {
+    [this.a, this.b] = [a, b];
     this.matches = matchResources(a.timeline, b.timeline);
     this.labels = labelResources(a.timeline.catalog, b.timeline.catalog, this.matches);
     this.ops = new OpComparer(this.matches);
     this.placementsDiffer = [...this.matches].some(
       ([{ placement: x }, { placement: y }]) => x?.offset !== y?.offset || (x && this.matches.get(x.heap) !== y?.heap),
     );
-    this.canonical = [new Canonicalizer(a, this.labels), new Canonicalizer(b, this.labels)];
-    const [first, second] = [a, b].map(({ timeline }, side) => ({
-      events: timeline.events,
-      canonical: this.canonical[side],
-    }));
-    this.pairs = pairEvents(first, second, this.labels, progress);
+    this.pairs = this.pair(progress);
+    const rings = findRings(a, b, this.pairs, this.matches, this.ops);
+    if (rings) {
+      [this.a, this.b, this.rings] = [rings.a, rings.b, rings.buffers];
+      this.pairs = this.pair(progress);
+    }
     for (const pair of this.pairs) this.noteTwins(pair);
   }
 
@@ -82,6 +87,15 @@ export class Comparison {
       canonicalState(a.bound.describe(), this.canonical[0]),
       canonicalState(b.bound.describe(), this.canonical[1]),
     );
+  }
+
+  private pair(progress?: (share: number) => void): Pair[] {
+    this.canonical = [this.a, this.b].map((subject) => new Canonicalizer(subject, this.labels, this.rings));
+    const [first, second] = [this.a, this.b].map(({ timeline }, side) => ({
+      events: timeline.events,
+      canonical: this.canonical[side],
+    }));
+    return pairEvents(first, second, this.labels, progress);
   }
 
   private noteTwins({ a, b }: Pair): void {

@@ -23,7 +23,8 @@ function plain(value: Canonical | undefined): Json {
   );
 }
 
-function byteDifference(path: string, a: Data, b: Data): Difference {
+/** `base` is where the bytes lie in what `path` names. */
+export function byteDifference(path: string, a: Data, b: Data, base: number = 0): Difference {
   if (a.size !== b.size) return { path, a: counted(a.size, 'byte'), b: counted(b.size, 'byte') };
   const [first, second] = [a.bytes(), b.bytes()];
   const start = first.findIndex((byte, i) => byte !== second[i]) & ~3;
@@ -31,7 +32,7 @@ function byteDifference(path: string, a: Data, b: Data): Difference {
     Buffer.from(bytes.subarray(start, start + SHOWN_BYTES))
       .toString('hex')
       .replace(/.{8}(?=.)/g, '$& ');
-  return { path: `${path}[${start}…]`, a: hex(first), b: hex(second) };
+  return { path: `${path}[${base + start}…]`, a: hex(first), b: hex(second) };
 }
 
 const isNested = (value: unknown): value is Record<string, Canonical> =>

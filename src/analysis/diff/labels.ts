@@ -1,5 +1,10 @@
+import { formatName } from '../../formats/table.js';
 import type { Resource } from '../../ops/resource.js';
 import type { Catalog } from '../../runtime/catalog.js';
+
+function shapeText({ dimension, format, width, height }: Resource): string {
+  return dimension === 'buffer' ? `${width} bytes` : `${width}x${height} ${formatName(format)}`;
+}
 
 /** What to call each resource of two runs: the same for a matched pair, and different for all others. */
 export function labelResources(
@@ -16,6 +21,18 @@ export function labelResources(
   for (const [id, { resource }] of a.resources) {
     const name = a.names.get(id);
     labels.set(resource, name === undefined ? `#${id} of the first trace` : `${name} (#${id} of the first trace)`);
+  }
+  // One name on two resources that do not match is puzzling without what sets them apart.
+  const matched = new Set([...matches].flat());
+  const unmatched = ({ resources, names }: Catalog): [string, Resource][] =>
+    [...resources].flatMap(([id, { resource }]) =>
+      names.has(id) && !matched.has(resource) ? [[names.get(id)!, resource]] : [],
+    );
+  const namesakes = new Map(unmatched(b));
+  for (const [name, first] of unmatched(a)) {
+    const second = namesakes.get(name);
+    if (!second || !namesakes.delete(name) || shapeText(first) === shapeText(second)) continue;
+    for (const resource of [first, second]) labels.set(resource, `${name} (${shapeText(resource)})`);
   }
   for (const [first, second] of matches) {
     if (!labels.has(second)) labels.set(second, b.label(second.id));

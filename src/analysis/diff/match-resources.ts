@@ -1,6 +1,9 @@
+import { createHash } from 'node:crypto';
 import { accessesOf } from '../../ops/accesses.js';
+import type { HostBytes } from '../../ops/bindings.js';
 import type { Resource } from '../../ops/resource.js';
 import type { Timeline } from '../../replay/timeline.js';
+import { preferCreationOrder } from './creation-order.js';
 
 interface Profile {
   readonly resource: Resource;
@@ -9,6 +12,9 @@ interface Profile {
   /** A hash of the events that use it. */
   usage: number;
   firstUse: number;
+  /** What is first uploaded to it. */
+  data?: HostBytes;
+  digest?: string;
 }
 
 export function shapeOf({
@@ -51,6 +57,7 @@ function profile({ events, catalog }: Timeline): Profile[] {
     for (const op of ops) {
       // How many uploads and readbacks there are depends on timing and on what changed.
       const timed = op.kind === 'output' ? op.via === 'readback' : op.kind === 'copy' && op.source.kind === 'host';
+      if (op.kind === 'copy' && op.source.kind === 'host') of(op.destination.resource).data ??= op.source.data;
       const event = mix(0, call.method);
       for (const { region, usage } of accessesOf(op)) {
         for (const resource of [region.resource, region.resource.placement?.heap]) {
@@ -66,7 +73,11 @@ function profile({ events, catalog }: Timeline): Profile[] {
   return [...profiles.values()];
 }
 
-/** Pairs the resources of two runs that have one size and format: by name, then by how they are used, then in order. */
+function contentsOf(one: Profile | undefined): string | null {
+  return one?.data ? (one.digest ??= createHash('sha1').update(one.data.bytes()).digest('base64')) : null;
+}
+
+/** Pairs the resources of two runs that have one size and format: by name, use, first contents, and then order. */
 export function matchResources(a: Timeline, b: Timeline): Map<Resource, Resource> {
   const matches = new Map<Resource, Resource>();
   let [left, right] = [profile(a), profile(b)];
@@ -90,7 +101,17 @@ export function matchResources(a: Timeline, b: Timeline): Map<Resource, Resource
 
   pair(({ shape, name, usage }) => (name ? `${shape} ${usage} ${name}` : null), true);
   pair(({ shape, name }) => (name ? `${shape} ${name}` : null), false);
+  const unnamed = new Map([...left, ...right].map((one) => [one.resource, one]));
+  const lookalikes = new Map<string, [Resource[], Resource[]]>();
+  [left, right].forEach((profiles, side) => {
+    for (const { shape, resource } of profiles) {
+      if (!lookalikes.has(shape)) lookalikes.set(shape, [[], []]);
+      lookalikes.get(shape)![side].push(resource);
+    }
+  });
   pair(({ shape, usage }) => `${shape} ${usage}`, true);
+  pair((one) => contentsOf(one) && `${one.shape} ${contentsOf(one)}`, false);
   pair(({ shape }) => shape, false);
+  preferCreationOrder(a, b, lookalikes.values(), matches, (resource) => contentsOf(resource && unnamed.get(resource)));
   return matches;
 }

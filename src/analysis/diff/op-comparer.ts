@@ -38,7 +38,7 @@ export class OpComparer {
   same(a: unknown, b: unknown, key: string = ''): boolean {
     if (typeof a !== 'object' || typeof b !== 'object' || a === null || b === null)
       return Object.is(a ?? null, b ?? null);
-    if (key === 'resource') return this.matches.get(a as Resource) === b;
+    if (key === 'resource') return a === b || this.matches.get(a as Resource) === b;
     if (key === 'shader') return (a as Fields).hash === (b as Fields).hash;
     if (key === 'data') return sameData(a as Data, b as Data);
     if (a === b || this.equals.get(a) === b) return true;

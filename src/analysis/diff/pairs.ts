@@ -26,6 +26,7 @@ interface Item extends Alignable {
 }
 
 const NONE: readonly never[] = [];
+const SKIPPED: readonly Difference[] = [{ path: 'skipped', a: false, b: true }];
 
 function itemOf(event: Event, canonical: Canonicalizer, labels: ReadonlyMap<Resource, string>): Item {
   const { call, kind, markers } = event;
@@ -89,7 +90,7 @@ export function pairEvents(
         x.key === y.key
           ? NONE
           : differences(a.canonical.argumentsOf(x.event.call), b.canonical.argumentsOf(y.event.call));
-      pairs.push({ a: x.event, b: y.event, differences: found });
+      pairs.push({ a: x.event, b: y.event, differences: y.event.skipped && !x.event.skipped ? SKIPPED : found });
     });
     while (next < second.length) addAlone('b', second[next++]);
     linkMoves(unpaired);

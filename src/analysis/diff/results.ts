@@ -26,6 +26,7 @@ export function resultOutputs(comparison: Comparison): Output[] {
   const [first, second] = [resultsOf(a.timeline), resultsOf(b.timeline)];
   const partners = new Map([...matches].map(([x, y]) => [y, x]));
   const wanted = new Set([...[...first].map((resource) => matches.get(resource) ?? resource), ...second]);
+  for (const ring of comparison.rings) wanted.delete(ring);
   return [...wanted].flatMap((resource) =>
     first.has(resource)
       ? finalOutputs(comparison, resource, null)

@@ -153,7 +153,9 @@ export function pixelHistory(timeline: Timeline, resource: Resource, options: Hi
       const changed = !sameTexel(before, after);
       if (!changed && !touched && fragments.length === 0) return;
       const event = timeline.events[step.event];
-      const sentence = `${eventText(event)}: ${changed ? `${before.text} becomes ${after.text}` : `stays ${after.text}`}.`;
+      // What was never written is undefined since the first event at which it exists.
+      const was = before.text.replace(new RegExp(` since event ${event.id}$`), '');
+      const sentence = `${eventText(event)}: ${changed ? `${was} becomes ${after.text}` : `stays ${after.text}`}.`;
       events.push({
         ...reportEvent(event, timeline.catalog),
         kind: event.kind,

@@ -1,8 +1,9 @@
 import { sameBytes } from '../../gpu/memory/bytes.js';
 import { InputError } from '../../io/errors.js';
 import type { Contents } from '../../ops/contents.js';
-import { subresourcesOf } from '../../ops/geometry.js';
+import { bufferRegion, subresourcesOf } from '../../ops/geometry.js';
 import { DEFINED, markKind } from '../../ops/mark.js';
+import type { BufferRange } from '../../ops/resource.js';
 import type { Moment, Replayer } from '../../replay/replayer.js';
 import { Timeline } from '../../replay/timeline.js';
 import type { Event } from '../../runtime/event.js';
@@ -101,9 +102,13 @@ export function trim(source: Iterable<Call>, replayer: Replayer, options: TrimOp
   const goal = goalOf(timeline, options);
   const needed = goal.needed.filter(({ skipped }) => !skipped);
   const { findings } = options.edits ? Timeline.of(calls, { quirks: options.quirks }) : timeline;
+  const read = (event: Event, range: BufferRange): Uint8Array => {
+    const region = bufferRegion(range);
+    return replayer.read(timeline.before(event.id), region, region.box!).bytes.slice();
+  };
 
   for (const swapEffects of [false, true]) {
-    const acceptance = new Acceptance(needed, findings, options.quirks, swapEffects);
+    const acceptance = new Acceptance(needed, findings, options.quirks, swapEffects, read);
     if (!acceptance.locate(calls)) break;
     const kept = reduce(calls, timeline, goal, acceptance, options);
     const ids = acceptance.locate(kept)!;

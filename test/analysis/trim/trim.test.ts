@@ -5,6 +5,7 @@ import { trim } from '../../../src/analysis/trim/trim.js';
 import { D3D12Recorder } from '../../../src/record/d3d12.js';
 import { clearcut, sampleTrace, scratchFolder } from '../../support/cli.js';
 import { BLUE, clearing, GREEN, RED, replayer } from '../../support/comparing.js';
+import { SmallScene } from '../../support/small-scene.js';
 
 const folder = scratchFolder();
 const small = join(folder, 'small.cctrace');
@@ -91,4 +92,18 @@ test.serial('a what-if is written into the trace, and the input is never replace
   clearcut(['trim', trace, '-r', 'out', '--skip', 2, '--set', '1:ColorRGBA[2]=1', '-o', small]);
   t.deepEqual([...saved(small, 'out').subarray(0, 4)], [255, 0, 255, 255]);
   t.regex(clearcut(['trim', trace, '-r', 'out', '-o', trace]).stderr, /also the input/);
+});
+
+test('the state that an indirect draw finds is kept', (t) => {
+  const scene = new SmallScene();
+  const pDesc = { ByteWidth: 16, MiscFlags: 'DRAWINDIRECT_ARGS' };
+  const pBufferForArgs = scene.device.CreateBuffer({ pDesc, pInitialData: { pSysMem: { u32: [3, 1, 0, 0] } } });
+  const out = scene.texture('out');
+  scene.clear(out);
+  scene.draw(out, { issue: () => scene.context.DrawInstancedIndirect({ pBufferForArgs }) });
+  const { calls } = trim(scene.calls, replayer, { resource: 'out' });
+  t.deepEqual(
+    ['RSSetViewports', 'ClearState'].map((name) => count(calls, name)),
+    [1, 0],
+  );
 });
