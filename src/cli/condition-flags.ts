@@ -48,10 +48,10 @@ export const conditionFlags = {
     helpGroup,
   })(),
   event: indexFlag({ description: 'judge the contents after this event (default: the last)', helpGroup }),
-  mip: { ...imageFlags.mip, helpGroup },
-  slice: { ...imageFlags.slice, helpGroup },
-  sample: { ...imageFlags.sample, helpGroup },
-  plane: { ...imageFlags.plane, helpGroup },
+  mip: imageFlags.mip,
+  slice: imageFlags.slice,
+  sample: imageFlags.sample,
+  plane: imageFlags.plane,
 };
 
 interface ConditionFlags {
