@@ -3,7 +3,7 @@ import { accessesOf } from '../../ops/accesses.js';
 import type { HostBytes } from '../../ops/bindings.js';
 import type { Resource } from '../../ops/resource.js';
 import type { Timeline } from '../../replay/timeline.js';
-import { preferCreationOrder } from './creation-order.js';
+import { Rematcher, type Lookalikes } from './lookalikes.js';
 
 interface Profile {
   readonly resource: Resource;
@@ -59,13 +59,13 @@ function profile({ events, catalog }: Timeline): Profile[] {
       const timed = op.kind === 'output' ? op.via === 'readback' : op.kind === 'copy' && op.source.kind === 'host';
       if (op.kind === 'copy' && op.source.kind === 'host') of(op.destination.resource).data ??= op.source.data;
       const event = mix(0, call.method);
-      for (const { region, usage } of accessesOf(op)) {
+      for (const { region, mode, usage } of accessesOf(op)) {
         for (const resource of [region.resource, region.resource.placement?.heap]) {
           if (!resource) continue;
           const used = of(resource);
           if (timed) continue;
           used.firstUse = Math.min(used.firstUse, uses++);
-          used.usage = mix(used.usage ^ event, usage);
+          used.usage = mix(used.usage ^ event, mode + usage);
         }
       }
     }
@@ -73,8 +73,8 @@ function profile({ events, catalog }: Timeline): Profile[] {
   return [...profiles.values()];
 }
 
-function contentsOf(one: Profile | undefined): string | null {
-  return one?.data ? (one.digest ??= createHash('sha1').update(one.data.bytes()).digest('base64')) : null;
+function contentsOf(one: Profile): string | null {
+  return one.data ? (one.digest ??= createHash('sha1').update(one.data.bytes()).digest('base64')) : null;
 }
 
 /** Pairs the resources of two runs that have one size and format: by name, use, first contents, and then order. */
@@ -102,7 +102,7 @@ export function matchResources(a: Timeline, b: Timeline): Map<Resource, Resource
   pair(({ shape, name, usage }) => (name ? `${shape} ${usage} ${name}` : null), true);
   pair(({ shape, name }) => (name ? `${shape} ${name}` : null), false);
   const unnamed = new Map([...left, ...right].map((one) => [one.resource, one]));
-  const lookalikes = new Map<string, [Resource[], Resource[]]>();
+  const lookalikes = new Map<string, Lookalikes>();
   [left, right].forEach((profiles, side) => {
     for (const { shape, resource } of profiles) {
       if (!lookalikes.has(shape)) lookalikes.set(shape, [[], []]);
@@ -112,6 +112,11 @@ export function matchResources(a: Timeline, b: Timeline): Map<Resource, Resource
   pair(({ shape, usage }) => `${shape} ${usage}`, true);
   pair((one) => contentsOf(one) && `${one.shape} ${contentsOf(one)}`, false);
   pair(({ shape }) => shape, false);
-  preferCreationOrder(a, b, lookalikes.values(), matches, (resource) => contentsOf(resource && unnamed.get(resource)));
+  const rematcher = new Rematcher([a, b], matches, {
+    contents: (resource) => contentsOf(unnamed.get(resource)!),
+    usage: (resource) => unnamed.get(resource)!.usage,
+  });
+  for (const group of lookalikes.values()) rematcher.preferOrder(group);
+  for (const group of lookalikes.values()) rematcher.exchange(group);
   return matches;
 }

@@ -208,3 +208,25 @@ test('a skipped event is named as such', (t) => {
     [[2, [{ path: 'skipped', a: false, b: true }]]],
   );
 });
+
+test('unnamed resources are paired although their order and their use both differ', (t) => {
+  const run = (order, color, decoys) =>
+    clearing(
+      ({ clear, target, copy }) => {
+        order.forEach(target);
+        for (const name of decoys) clear(name, BLACK);
+        clear('source', color);
+        clear('other', BLUE);
+        copy('source', 'out');
+      },
+      { named: false },
+    ).calls;
+  const { calls } = diffCalls(
+    run(['source', 'other', 'out'], RED, []),
+    run(['out', 'spare', 'other', 'source'], GREEN, ['out', 'source']),
+  );
+  t.deepEqual(
+    calls.filter(({ change }) => change !== 'added').map(({ differences }) => differences),
+    [[{ path: 'ColorRGBA', a: RED, b: GREEN }]],
+  );
+});

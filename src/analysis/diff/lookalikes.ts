@@ -1,0 +1,114 @@
+// A fault changes how a resource is used, and may make it look like another. So the pairing of resources that only their
+// use tells apart is put right by how well the two runs then agree.
+import { accessesOf } from '../../ops/accesses.js';
+import type { Resource } from '../../ops/resource.js';
+import type { Timeline } from '../../replay/timeline.js';
+
+/** Resources of one shape, in order of creation. */
+export type Lookalikes = readonly [first: Resource[], second: Resource[]];
+
+export interface Traits {
+  /** A digest of what is first uploaded to it. */
+  contents(resource: Resource): string | null;
+  /** A hash of the events that use it. */
+  usage(resource: Resource): number;
+}
+
+/** So many uses of each resource are looked at, and so many resources of a shape are tried against one another. */
+const MOST_USES = 256;
+const MOST_DOUBTFUL = 16;
+
+/** Every use of a resource in one run, in order. */
+class Uses {
+  private readonly resources: Resource[] = [];
+  private readonly usages: string[] = [];
+  private readonly places = new Map<Resource, number[]>();
+
+  constructor({ events }: Timeline) {
+    for (const { ops } of events) {
+      for (const { region, mode, usage } of ops.flatMap(accessesOf)) {
+        // Initial data comes in the order of creation, and so cannot speak for it.
+        if (usage === 'upload') continue;
+        const place = this.resources.push(region.resource) - 1;
+        this.usages.push(mode + usage);
+        if (!this.places.get(region.resource)?.push(place)) this.places.set(region.resource, [place]);
+      }
+    }
+  }
+
+  /** Each use of these resources alone, with the one before it, and with the one after it. */
+  neighbours(group: readonly Resource[], idOf: (resource: Resource) => number | undefined): string[] {
+    const text = (at: number): string => (this.resources[at] ? `${this.usages[at]} ${idOf(this.resources[at])}` : '');
+    const places = group.flatMap((resource) => this.places.get(resource)?.slice(0, MOST_USES) ?? []);
+    return places.flatMap((at) => [text(at), `${text(at - 1)}<${text(at)}`, `${text(at)}>${text(at + 1)}`]);
+  }
+}
+
+function overlap(first: readonly string[], second: readonly string[]): number {
+  const left = new Map<string, number>();
+  for (const key of first) left.set(key, (left.get(key) ?? 0) + 1);
+  return second.filter((key) => left.set(key, (left.get(key) ?? 0) - 1).get(key)! >= 0).length;
+}
+
+export class Rematcher {
+  private uses?: readonly Uses[];
+
+  /** It changes `matches`. */
+  constructor(
+    private readonly timelines: readonly Timeline[],
+    private readonly matches: Map<Resource, Resource>,
+    private readonly traits: Traits,
+  ) {}
+
+  /** Pairs them in order of creation, counted from the last or the first, unless the runs then agree less. */
+  preferOrder([left, right]: Lookalikes): void {
+    for (const shift of new Set([right.length - left.length, 0])) {
+      const ordered = left.map((_, i) => right[i + shift]);
+      if (left.some((resource, i) => this.matches.get(resource) !== ordered[i])) this.attempt(left, ordered, 0);
+    }
+  }
+
+  /** Exchanges the partners of those that are not used alike, wherever the runs then agree more. */
+  exchange([left, right]: Lookalikes): void {
+    const { matches, traits } = this;
+    const isSure = (one: Resource): boolean =>
+      matches.has(one) && traits.usage(one) === traits.usage(matches.get(one)!);
+    const taken = new Set(left.filter(isSure).map((one) => matches.get(one)));
+    const doubtful = left.filter((one) => !isSure(one)).slice(0, MOST_DOUBTFUL);
+    const offers = right.filter((one) => !taken.has(one)).slice(0, MOST_DOUBTFUL);
+    for (const one of doubtful) {
+      for (const offer of offers) {
+        const holder = left.find((other) => matches.get(other) === offer);
+        if (holder !== one) this.attempt(holder ? [one, holder] : [one], [offer, matches.get(one)], 1);
+      }
+    }
+  }
+
+  private attempt(left: readonly Resource[], partners: readonly (Resource | undefined)[], leastGain: number): void {
+    const current = left.map((resource) => this.matches.get(resource));
+    const before = this.agreement(left);
+    this.assign(left, partners);
+    if (this.agreement(left) < before + leastGain) this.assign(left, current);
+  }
+
+  private assign(left: readonly Resource[], partners: readonly (Resource | undefined)[]): void {
+    left.forEach((one, i) => (partners[i] ? this.matches.set(one, partners[i]) : this.matches.delete(one)));
+  }
+
+  private agreement(left: readonly Resource[]): number {
+    const { matches, traits } = this;
+    const [first, second] = (this.uses ??= this.timelines.map((timeline) => new Uses(timeline)));
+    const paired = left.filter((one) => matches.has(one));
+    const startAlike = paired.filter(
+      (one) => traits.contents(one) && traits.contents(one) === traits.contents(matches.get(one)!),
+    );
+    const usedAlike = overlap(
+      first.neighbours(paired, (resource) => matches.get(resource)?.id),
+      second.neighbours(
+        paired.map((one) => matches.get(one)!),
+        ({ id }) => id,
+      ),
+    );
+    return startAlike.length + usedAlike;
+  }
+}
