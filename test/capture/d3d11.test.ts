@@ -58,8 +58,11 @@ wineTest('a state object keeps one id while the runtime keeps it', async (t) => 
   t.like(all('SetMarker')[0], { object: argsOf('D3D11CreateDevice').ppImmediateContext, args: { Name: 'marker' } });
 });
 
-wineTest('a resized, multisampled swap chain gives its size and its image', async (t) => {
+wineTest('a resized, multisampled swap chain gives a new buffer, its size and its image', async (t) => {
   const { all, argsOf } = await captured(t, 'swapChain', ['--snapshots']);
+  const [older, resized] = all('GetBuffer');
+  t.not(resized.args.ppSurface, older.args.ppSurface);
+  t.true(all('Destroy').find(({ object }) => object === older.args.ppSurface).index < resized.index);
   t.like(argsOf('CreateSwapChain').ActualDesc.BufferDesc, { Width: 48, Height: 32 });
   t.like(argsOf('ResizeBuffers').ActualDesc, { BufferDesc: { Width: 20, Height: 10, Format: 28 }, BufferCount: 1 });
   t.deepEqual(

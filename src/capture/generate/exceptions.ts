@@ -67,7 +67,10 @@ const HOOKS: readonly (readonly [RegExp, Hook])[] = [
   [/^ID3D11DeviceContext\d?\.(Flush1?|ExecuteCommandList|Signal)$/, { submits: true }],
 
   [/^IDXGIFactory2?\.CreateSwapChain/, { after: 'swapChainCreated(result, pDevice, ppSwapChain)' }],
-  [/^IDXGISwapChain3\.ResizeBuffers1$/, { after: 'queuesChanged(self, result, BufferCount, ppPresentQueue)' }],
+  [/\.D3D11CreateDeviceAndSwapChain$/, { after: 'swapChainCreated(result, nullptr, ppSwapChain)' }],
+  [/^IDXGISwapChain\.GetBuffer$/, { after: 'bufferGiven(self, ppSurface)' }],
+  [/^IDXGISwapChain\.ResizeBuffers$/, { after: 'buffersResized(self, result)' }],
+  [/^IDXGISwapChain3\.ResizeBuffers1$/, { after: 'buffersResized(self, result, BufferCount, ppPresentQueue)' }],
   [
     /^IDXGISwapChain1?\.Present1?$/,
     { before: 'beforePresent(self, argument2)', after: 'afterPresent(result, argument2)' },

@@ -121,8 +121,10 @@ void swapChain() {
   DXGI_SWAP_CHAIN_DESC desc{
       {0, 0, {}, DXGI_FORMAT_R8G8B8A8_UNORM}, {4, 0}, DXGI_USAGE_RENDER_TARGET_OUTPUT, 1, openWindow(48, 32), TRUE};
   OK(factory->CreateSwapChain(device.Get(), &desc, &chain));
-  OK(chain->ResizeBuffers(0, 20, 10, DXGI_FORMAT_UNKNOWN, 0));
   ComPtr<ID3D11Resource> buffer;
+  OK(chain->GetBuffer(0, IID_PPV_ARGS(&buffer)));
+  buffer.Reset();
+  OK(chain->ResizeBuffers(0, 20, 10, DXGI_FORMAT_UNKNOWN, 0));
   ComPtr<ID3D11RenderTargetView> view;
   OK(chain->GetBuffer(0, IID_PPV_ARGS(&buffer)));
   // Programs cast down without asking.

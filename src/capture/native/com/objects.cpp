@@ -154,6 +154,16 @@ void wrapOut(HRESULT& result, void** out, const GUID& iid) {
   wrapOrRefuse(result, out, iid, identity ? identity : real);
 }
 
+void retire(WeakObject object) {
+  {
+    Lock lock(objectsLock);
+    auto found = objects.find(object.identity);
+    if (found == objects.end() || found->second->id != object.id) return;
+    found->second->id = ++lastId;
+  }
+  recordDestroy(object.id);
+}
+
 HRESULT wrappedQueryInterface(Facet* self, const GUID& iid, void** out) {
   Scope scope;
   HRESULT result = self->real->QueryInterface(iid, out);

@@ -90,6 +90,16 @@ void wrapOut(HRESULT& result, T** out, const auto&) {
   wrapOut(result, reinterpret_cast<void**>(out), iidOf<T>);
 }
 
+// Names an object without keeping it alive.
+struct WeakObject {
+  IUnknown* identity;
+  uint32_t id;
+  bool operator==(const WeakObject&) const = default;
+};
+
+// If the runtime has kept an object that the API says is gone, ends it in the trace and gives it a new id.
+void retire(WeakObject object);
+
 // The IUnknown methods of every vtable, besides AddRef, which is forwarded.
 HRESULT wrappedQueryInterface(Facet* self, const GUID& iid, void** out);
 ULONG wrappedRelease(Facet* self);

@@ -8,17 +8,24 @@ FrameSettings frameSettings;
 
 namespace {
 
-// The swap chain keeps its queues alive.
 struct SwapChainState : State {
+  // None under D3D11. The swap chain keeps them alive.
   std::vector<IUnknown*> queues;
+  SRWLOCK buffersLock = SRWLOCK_INIT;
+  std::vector<WeakObject> buffers;
 };
+
+bool isD3D12(Facet* swapChain) {
+  auto* state = stateOf<SwapChainState>(swapChain);
+  return state && !state->queues.empty();
+}
 
 std::atomic<uint64_t> framesPresented;
 
 bool snapshot(Facet* swapChain, std::optional<UINT> index) {
   auto* real = realOf<IDXGISwapChain>(swapChain);
   auto* state = stateOf<SwapChainState>(swapChain);
-  if (!state || !index) {
+  if (!index) {
     Ref<ID3D11Texture2D> buffer;
     return SUCCEEDED(real->GetBuffer(0, iidOf<ID3D11Texture2D>, buffer.outVoid())) &&
            snapshotD3D11(swapChain->object->id, buffer);
@@ -31,22 +38,36 @@ bool snapshot(Facet* swapChain, std::optional<UINT> index) {
 
 }  // namespace
 
-void rememberQueue(const void* swapChain, IUnknown* device) {
-  if (!query<ID3D12CommandQueue>(unwrap(device))) return;
+void trackSwapChain(const void* swapChain, IUnknown* device) {
   auto state = std::make_unique<SwapChainState>();
-  state->queues = {unwrap(device)};
+  if (query<ID3D12CommandQueue>(unwrap(device))) state->queues = {unwrap(device)};
   facetOf(swapChain)->object->state = std::move(state);
 }
 
-void queuesChanged(Facet* swapChain, HRESULT result, UINT count, IUnknown* const* queues) {
+void bufferGiven(Facet* swapChain, void** buffer) {
   auto* state = stateOf<SwapChainState>(swapChain);
-  if (FAILED(result) || !state || !queues || !count) return;
+  if (!state || !buffer || !*buffer) return;
+  const Object& object = *facetOf(*buffer)->object;
+  WeakObject given{object.identity, object.id};
+  Lock lock(state->buffersLock);
+  if (std::ranges::find(state->buffers, given) == state->buffers.end()) state->buffers.push_back(given);
+}
+
+void buffersResized(Facet* swapChain, HRESULT result, UINT count, IUnknown* const* queues) {
+  auto* state = stateOf<SwapChainState>(swapChain);
+  if (FAILED(result) || !state) return;
+  // Wine resizes its textures in place.
+  Lock lock(state->buffersLock);
+  for (WeakObject buffer : state->buffers) retire(buffer);
+  state->buffers.clear();
+  if (!queues || !count) return;
+
   state->queues.clear();
   for (IUnknown* queue : std::span(queues, count)) state->queues.push_back(unwrap(queue));
 }
 
 std::optional<UINT> backBufferIndex(Facet* swapChain) {
-  auto versioned = query<IDXGISwapChain3>(stateOf<SwapChainState>(swapChain) ? swapChain->real : nullptr);
+  auto versioned = query<IDXGISwapChain3>(isD3D12(swapChain) ? swapChain->real : nullptr);
   return versioned ? std::optional(versioned->GetCurrentBackBufferIndex()) : std::nullopt;
 }
 

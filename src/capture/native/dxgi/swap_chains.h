@@ -14,15 +14,17 @@ struct FrameSettings {
 extern FrameSettings frameSettings;
 
 // `device` is what the swap chain was made for: under D3D12, a queue.
-void rememberQueue(const void* swapChain, IUnknown* device);
+void trackSwapChain(const void* swapChain, IUnknown* device);
 
 template <class SwapChain>
 void swapChainCreated(HRESULT result, IUnknown* device, SwapChain** swapChain) {
-  if (SUCCEEDED(result) && swapChain && *swapChain) rememberQueue(*swapChain, device);
+  if (SUCCEEDED(result) && swapChain && *swapChain) trackSwapChain(*swapChain, device);
 }
 
+void bufferGiven(Facet* swapChain, void** buffer);
+
 // ResizeBuffers1 gives each buffer its own queue.
-void queuesChanged(Facet* swapChain, HRESULT result, UINT count, IUnknown* const* queues);
+void buffersResized(Facet* swapChain, HRESULT result, UINT count = 0, IUnknown* const* queues = nullptr);
 
 // Only D3D12 programs see the buffers rotate. Under D3D11, buffer 0 is always the one drawn to.
 std::optional<UINT> backBufferIndex(Facet* swapChain);
