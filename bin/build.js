@@ -3,13 +3,15 @@
 import { execFileSync } from 'node:child_process';
 import { existsSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
-import { join, relative, sep } from 'node:path';
+import { basename, join, relative, sep } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { Plugin } from '@oclif/core';
 import { build } from 'esbuild';
 
 const root = fileURLToPath(new URL('..', import.meta.url));
 process.chdir(root);
+
+const { dependencies } = JSON.parse(readFileSync('package.json', 'utf8'));
 
 const filesIn = (folder, pattern) =>
   existsSync(folder)
@@ -42,13 +44,17 @@ const keepModuleUrls = {
 /** Node takes longer to load a command's hundreds of modules one by one than most commands take to run. */
 const bundleCommands = () =>
   build({
-    entryPoints: filesIn('commands', /\.ts$/),
+    entryPoints: [
+ ...filesIn('commands', /\.ts$/).map((file) => ({ in: file, out: `commands/${basename(file, '.ts')}` })),
+ { in: 'src/cli/main.ts', out: 'entry/main' }],
     outdir: 'dist/cli',
-    entryNames: 'commands/[name]',
     chunkNames: 'chunks/[hash]',
     bundle: true,
     splitting: true,
-    packages: 'external',
+    // oclif is a hundred modules more. What it loads only to run TypeScript stays out.
+    external: [...Object.keys(dependencies).filter((name) => name !== '@oclif/core'), 'typescript', 'ts-node', 'tsx'],
+    banner: { js: "import { createRequire as requireFrom } from 'node:module'; const require = requireFrom(import.meta.url);" },
+    metafile: true,
     format: 'esm',
     platform: 'node',
     target: 'node20',
@@ -64,7 +70,18 @@ const bundlePage = () =>
     outdir: 'dist/src/viewer/assets',
     bundle: true,
     minify: true,
+    metafile: true,
   });
+
+/** The packages that a bundle copies ask for their licences to go along. */
+function writeLicences(bundles) {
+  const inputs = bundles.flatMap(({ metafile }) => Object.keys(metafile.inputs));
+  const folders = new Set(inputs.flatMap((input) => /^.*node_modules\/(?:@[^/]+\/)?[^/]+/.exec(input) ?? []));
+  const texts = [...folders].sort().flatMap((folder) =>
+    readdirSync(folder).filter((file) => /^licen[cs]e/i.test(file)).map((file) => `${folder.replace(/^.*node_modules\//, '')}\n\n${readFileSync(join(folder, file), 'utf8')}`),
+  );
+  writeFileSync('dist/cli/bundled-licences.txt', texts.join('\n\n'));
+}
 
 async function writeManifest() {
   const plugin = new Plugin({ root, type: 'core', ignoreManifest: true, errorOnManifestCreate: true });
@@ -78,7 +95,8 @@ for (const file of filesIn('dist', /\.js$/)) {
 }
 await transpile('src/codegen', 'src/io');
 await import('../dist/src/codegen/main.js');
-await Promise.all([transpile('src', 'test'), bundleCommands(), bundlePage()]);
+const [commands, page] = await Promise.all([bundleCommands(), bundlePage(), transpile('src', 'test')]);
+writeLicences([commands, page]);
 await writeManifest();
 if (process.argv.includes('--declarations')) {
   const tsc = createRequire(import.meta.url).resolve('typescript/bin/tsc');

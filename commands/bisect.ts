@@ -20,7 +20,7 @@ function refuse(flags: object, names: readonly string[], form: string): void {
 }
 
 export default class Bisect extends ComparingCommand {
-  static override summary = 'Name the call that broke the picture.';
+  static override summary = 'Name the call that broke the picture';
   static override description =
     'With GOOD and BAD, it finds the change behind the last output that differs, and proves it by replaying BAD with that change undone. With one trace and a condition, it finds the event that made the condition hold, or the clears whose removal ends it. Exit 0: a culprit is named. 1: nothing is wrong. 2: no answer.';
   static override usage = ['bisect GOOD BAD [FLAGS]', 'bisect TRACE CONDITION [FLAGS]'];

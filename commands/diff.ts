@@ -12,7 +12,7 @@ import { withReplayer } from '../src/replay/replayer.js';
 const EXIT_CODES = { same: EXIT.ok, different: EXIT.different, unknown: EXIT.unanswered };
 
 export default class Diff extends ComparingCommand {
-  static override summary = 'Compare the calls, state and pictures of two traces.';
+  static override summary = 'Compare the calls, state and pictures of two traces';
   static override description =
     'The traces are the same if all that they present, read back and leave in resources is. Exit 0: same. 1: different. 2: the answer depends on unknown texels. --skip and --set change the second trace.';
   static override examples = [

@@ -9,7 +9,7 @@ import { Timeline } from '../src/replay/timeline.js';
 const { mip, slice, sample, plane, as } = imageFlags;
 
 export default class PixelHistory extends BaseCommand {
-  static override summary = 'List each event that touched a pixel.';
+  static override summary = 'List each event that touched a pixel';
   static override description =
     'It gives the values before and after and, for a rejected fragment, the test that failed and the event that wrote the value that it failed against. It exits 2 if the pixel ends up unknown. In a buffer, X is a byte offset.';
   static override examples = [

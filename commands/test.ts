@@ -18,7 +18,7 @@ const shardFlag = Flags.custom<Shard>({
 });
 
 export default class Test extends BaseCommand {
-  static override summary = 'Replay a folder of traces against their stored baselines.';
+  static override summary = 'Replay a folder of traces against their stored baselines';
   static override description =
     'Exit 0: all pass. 1: one differs from its baseline. 2: none differs, but one could not be judged: it is damaged, has no baseline, or holds unknown texels.';
   static override examples = [

@@ -21,7 +21,7 @@ interface TrimReport {
 }
 
 export default class Trim extends BaseCommand {
-  static override summary = 'Write a small trace that gives the same bytes for one output, or for some frames.';
+  static override summary = 'Write a small trace that gives the same output';
   static override description =
     'It replays both traces to prove that. Object ids and names stay; events and frames are numbered anew.';
   static override examples = [

@@ -10,7 +10,7 @@ import type { ReportSummary } from '../src/viewer/report.js';
 import { serveViewer } from '../src/viewer/server.js';
 
 export default class View extends BaseCommand {
-  static override summary = 'Debug a trace, or compare two, in the browser.';
+  static override summary = 'Debug a trace, or compare two, in the browser';
   static override description =
     'The server listens on the loopback interface only, and runs until Ctrl-C. With -o it writes one self-contained file instead.';
   static override examples = [
