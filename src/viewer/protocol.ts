@@ -113,6 +113,9 @@ export interface ResourceEntry {
   readonly role: 'read' | 'write' | 'state';
 }
 
+/** Runs of bytes, each with its offset, that turn one surface into another. */
+export type Patch = readonly (readonly [offset: number, bytes: Uint8Array])[];
+
 export const BUFFER_WINDOW = 2 ** 20;
 
 export interface Protocol {
@@ -120,6 +123,8 @@ export interface Protocol {
   event: [query: { event: number; edits: Edits }, answer: EventDetail];
   view: [query: ViewQuery, answer: View | null];
   surface: [query: SurfaceQuery, answer: Surface];
+  /** From the same part at the position `base`. Null where marks or further planes call for the whole surface. */
+  patch: [query: SurfaceQuery & { base: number }, answer: Patch | null];
   history: [query: Part & { x: number; y: number; layer: number; frame: number; edits: Edits }, answer: History];
   resource: [query: { resource: number }, answer: readonly ResourceEntry[]];
   inState: [query: { state: string; resource?: number }, answer: readonly number[]];

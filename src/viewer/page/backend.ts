@@ -23,7 +23,7 @@ async function fromReport({ answers, surfaces }: ReportData, key: string): Promi
   return all[key];
 }
 
-async function fromServer(topic: Topic, query: object): Promise<unknown> {
+export async function fromServer<T extends Topic>(topic: T, query: QueryOf<T>): Promise<AnswerOf<T>> {
   const token = new URLSearchParams(location.search).get('token') ?? '';
   const response = await fetch(`/api/${topic}?${new URLSearchParams({ token, query: JSON.stringify(query) })}`).catch(
     () => {
@@ -31,16 +31,16 @@ async function fromServer(topic: Topic, query: object): Promise<unknown> {
     },
   );
   if (!response.ok) throw new Error(await response.text());
-  return unframe(await response.arrayBuffer());
+  return unframe(await response.arrayBuffer()) as AnswerOf<T>;
 }
 
 const caches = { surfaces: new Map<string, Promise<unknown>>(), others: new Map<string, Promise<unknown>>() };
 
-/** The same question gets the same object, for as long as it is among the recent ones. */
-export function ask<T extends Topic>(topic: T, query: QueryOf<T>): Promise<AnswerOf<T>> {
+/** The same question gets the same object, for as long as it is among the recent ones. `find` is another way to it. */
+export function ask<T extends Topic>(topic: T, query: QueryOf<T>, find?: () => Promise<AnswerOf<T>>): Promise<AnswerOf<T>> {
   const key = keyOf(topic, query);
   const [cache, limit] = topic === 'surface' ? [caches.surfaces, MOST_SURFACES] : [caches.others, MOST_ANSWERS];
-  const answer = cache.get(key) ?? (report ? fromReport(report, key) : fromServer(topic, query));
+  const answer = cache.get(key) ?? (report ? fromReport(report, key) : (find?.() ?? fromServer(topic, query)));
   answer.catch(() => cache.delete(key));
   cache.delete(key);
   cache.set(key, answer);

@@ -1,7 +1,8 @@
 import type { ComponentChildren, JSX } from 'preact';
-import { useLayoutEffect, useRef } from 'preact/hooks';
+import { useRef } from 'preact/hooks';
 import type { Image } from '../../images/pixels.js';
 import type { Rect } from '../../ops/pipeline.js';
+import { Picture } from './picture.js';
 import { useSize, type Size } from './widgets.js';
 
 export interface Position {
@@ -35,16 +36,6 @@ interface PaneProps {
 const MARGIN = 24;
 const DRAG_PIXELS = 3;
 const ZOOMS = { least: 1 / 64, most: 128 };
-
-function Picture({ image, style }: { readonly image: Image; readonly style: JSX.CSSProperties }): JSX.Element {
-  const canvas = useRef<HTMLCanvasElement>(null);
-  useLayoutEffect(() => {
-    canvas
-      .current!.getContext('2d', { alpha: false })!
-      .putImageData(new ImageData(image.data, image.width, image.height), 0, 0);
-  }, [image]);
-  return <canvas ref={canvas} width={image.width} height={image.height} style={style} />;
-}
 
 export function CanvasPane({ name, label, link, layers, children }: PaneProps): JSX.Element {
   const [element, pane] = useSize();
@@ -116,7 +107,7 @@ export function CanvasPane({ name, label, link, layers, children }: PaneProps): 
       >
         {layers.map(({ image, clip = 0, flicker }) => (
           <div class={flicker ? 'layer flicker' : 'layer'} style={{ clipPath: `inset(0 0 0 ${clip * 100}%)` }}>
-            {image && <Picture image={image} style={style} />}
+            {image && <Picture zoom={zoom} image={image} style={style} />}
           </div>
         ))}
         {link.rects.map((rect) => (

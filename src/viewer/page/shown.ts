@@ -1,6 +1,6 @@
 import type { Surface } from '../../images/surface.js';
-import { keyOf, type View, type ViewQuery } from '../protocol.js';
-import { ask } from './backend.js';
+import { keyOf, type SurfaceQuery, type View, type ViewQuery } from '../protocol.js';
+import { ask, fromServer } from './backend.js';
 import type { Page } from './context.js';
 import { useLoaded, type Loaded } from './use-answer.js';
 
@@ -12,13 +12,21 @@ export interface Shown {
   readonly right: Surface;
 }
 
+/** A surface by way of its difference from another of the same part. */
+async function patched(source: SurfaceQuery, base: SurfaceQuery): Promise<Surface> {
+  const [old, patch] = await Promise.all([ask('surface', base), fromServer('patch', { ...source, base: base.position })]);
+  if (!patch) return fromServer('surface', source);
+  const bytes = old.contents.bytes.slice();
+  for (const [offset, run] of patch) bytes.set(run, offset);
+  return { ...old, contents: { ...old.contents, bytes, marks: null } };
+}
+
 async function load(query: ViewQuery): Promise<Shown> {
   const view = await ask('view', query);
   if (!view) throw new Error('No event of this trace touches a resource.');
-  const [left, right] = await Promise.all([
-    view.left && ask('surface', view.left.source),
-    ask('surface', view.right.source),
-  ]);
+  const [base, { source }] = [view.left?.source, view.right];
+  const isStep = base && query.subject === 'event';
+  const [left, right] = await Promise.all([base ? ask('surface', base) : null, ask('surface', source, isStep ? () => patched(source, base) : undefined)]);
   return { selected: query.event, view, left, right };
 }
 

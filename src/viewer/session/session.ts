@@ -9,13 +9,15 @@ import type { AnswerOf, QueryOf, Topic } from '../protocol.js';
 import { eventDetail } from './detail.js';
 import { resourceTimeline, summarize } from './summary.js';
 import { resourceOf, type Traces } from './traces.js';
-import { surfaceAt, viewOf } from './views.js';
+import { patchAt, surfaceAt } from './surfaces.js';
+import { viewOf } from './views.js';
 
 const ANSWERS: { [T in Topic]: (traces: Traces, query: QueryOf<T>) => AnswerOf<T> | Promise<AnswerOf<T>> } = {
   summary: summarize,
   event: (traces, { event, edits }) => eventDetail(traces.timeline('main', edits), event),
   view: viewOf,
   surface: surfaceAt,
+  patch: patchAt,
   resource: (traces, { resource }) => resourceTimeline(traces.main.timeline, resource),
   changes: ({ comparison }) => ({ calls: callChanges(comparison), states: stateChanges(comparison) }),
   bisect: ({ comparison, replayer }) => bisectPair(comparison, replayer),

@@ -1,10 +1,9 @@
-// Which two surfaces the page shows for a selection, and their contents.
+// Which two surfaces the page shows for a selection.
 import { formatInfo } from '../../formats/table.js';
 import { touchedSubresources } from '../../images/event-images.js';
-import { frameOf, type Surface } from '../../images/surface.js';
 import { InputError } from '../../io/errors.js';
 import { accessesOf } from '../../ops/accesses.js';
-import { boxAt, holdsSubresource, planeCount, wholeBox } from '../../ops/geometry.js';
+import { holdsSubresource, planeCount, wholeBox } from '../../ops/geometry.js';
 import type { Rect } from '../../ops/pipeline.js';
 import type { Resource, Subresource } from '../../ops/resource.js';
 import type { Timeline } from '../../replay/timeline.js';
@@ -14,7 +13,6 @@ import {
   type Edits,
   type Pane,
   type Part,
-  type SurfaceQuery,
   type TraceRole,
   type View,
   type ViewQuery,
@@ -25,7 +23,7 @@ const MOST_TARGETS = 12;
 
 const partOf = ({ resource, plane, mip, slice }: Subresource): Part => ({ resource: resource.id, plane, mip, slice });
 
-function subresourceOf(timeline: Timeline, { resource: id, plane, mip, slice }: Part): Subresource {
+export function subresourceOf(timeline: Timeline, { resource: id, plane, mip, slice }: Part): Subresource {
   const resource = resourceOf(timeline, id);
   const isBelow = (index: number, count: number): boolean => Number.isInteger(index) && index >= 0 && index < count;
   if (isBelow(plane, planeCount(resource)) && isBelow(mip, resource.mipLevels) && isBelow(slice, resource.arraySize))
@@ -136,12 +134,3 @@ export function viewOf(traces: Traces, query: ViewQuery): View | null {
   return { part, targets, left, right, rects: isBuffer ? [] : clearRects(event, subresource), event: event.id };
 }
 
-export function surfaceAt(traces: Traces, query: SurfaceQuery): Surface {
-  const timeline = traces.timeline(query.trace, query.edits);
-  const subresource = subresourceOf(timeline, query);
-  const { dimension, width } = subresource.resource;
-  if (!(query.offset >= 0 && query.offset < width)) throw new InputError(`The buffer has no byte ${query.offset}.`);
-  const window = { width: Math.min(BUFFER_WINDOW, width - query.offset), height: 1, layers: 1 };
-  const box = dimension === 'buffer' ? boxAt(query.offset, 0, 0, window) : undefined;
-  return frameOf(subresource, (plane) => traces.replayer.read(timeline.before(query.position), plane, box));
-}
