@@ -14,6 +14,8 @@ export interface Resource {
   readonly arraySize: number;
   readonly mipLevels: number;
   readonly samples: number;
+  /** It was made with the centre pattern, whose samples all lie in the middle of the pixel. */
+  readonly centeredSamples?: boolean;
   /** What it holds before its first write. */
   readonly initial: 'zero' | 'undefined';
   /** The first event at which it exists: the cause given for texels that were never written. */

@@ -82,6 +82,7 @@ export function framebufferOf({ targets, depthTarget }: DrawState): Framebuffer 
   let samples = 0;
   for (const view of [...targets, depthTarget?.view]) {
     if (!view) continue;
+    if (view.resource.centeredSamples) throw new UnsupportedError('the centre multisample pattern');
     const { width, height } = extentOf(view.resource, view.plane, view.mip);
     size.width = Math.min(size.width, width);
     size.height = Math.min(size.height, height);

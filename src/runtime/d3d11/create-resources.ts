@@ -8,7 +8,7 @@ import { LIMITS } from '../../trace/limits.js';
 import type { EventKind } from '../event.js';
 import type { Handlers } from '../handlers.js';
 import { CPU_LANE } from '../journal.js';
-import { fullMipCount, textureProblem } from '../pipeline/limits.js';
+import { fullMipCount, hasCenteredSamples, textureProblem } from '../pipeline/limits.js';
 import { isProblem } from '../pipeline/report.js';
 import { INVALID_CREATION } from '../pipeline/rules.js';
 import type { Services } from './context.js';
@@ -110,6 +110,7 @@ function createTexture(
     arraySize,
     mipLevels,
     samples,
+    ...(desc.SampleDesc && hasCenteredSamples(desc.SampleDesc) && { centeredSamples: true }),
     initial: 'undefined',
     createdAt: journal.eventId,
   };

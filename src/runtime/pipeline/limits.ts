@@ -1,4 +1,5 @@
 import { findFormat } from '../../formats/table.js';
+import type { DXGI_SAMPLE_DESC } from '../../generated/api.js';
 import type { Resource } from '../../ops/resource.js';
 import type { Problem } from './report.js';
 
@@ -17,6 +18,12 @@ export const MAX_DISPATCH_GROUPS = 65535;
 /** The length of a full mip chain, which a description asks for with 0 levels. */
 export function fullMipCount(width: number, height: number, depth: number): number {
   return 32 - Math.clz32(Math.max(width, height, depth));
+}
+
+const CENTER_MULTISAMPLE_PATTERN = 0xfffffffe;
+
+export function hasCenteredSamples({ Count, Quality }: DXGI_SAMPLE_DESC): boolean {
+  return Count > 1 && Quality === CENTER_MULTISAMPLE_PATTERN;
 }
 
 function within(value: number, max: number): boolean {

@@ -20,10 +20,11 @@ mov o0.xyzw, l(0.0, 1.0, 0.0, 1.0)
 ret`;
 
 /** Triangles that cover a 4x4 target, at these depths. A negative depth makes one face backwards. */
-function scene(depths, record) {
+function scene(depths, record, SampleDesc = { Count: 1 }) {
   const recorder = new D3D11Recorder();
   const { device, context } = recorder;
-  const texture = (Format, BindFlags) => device.CreateTexture2D({ pDesc: { Width: 4, Height: 4, Format, BindFlags } });
+  const texture = (Format, BindFlags) =>
+    device.CreateTexture2D({ pDesc: { Width: 4, Height: 4, Format, BindFlags, SampleDesc } });
   const color = device.CreateRenderTargetView({ pResource: texture('R8G8B8A8_UNORM', 'RENDER_TARGET').named('color') });
   const depth = device.CreateDepthStencilView({
     pResource: texture('D32_FLOAT_S8X24_UINT', 'DEPTH_STENCIL').named('depth'),
@@ -89,6 +90,12 @@ test('a fragment can fail against an earlier one of its own draw', (t) => {
     { primitive: 0, verdict: 'passed' },
     { primitive: 1, against: { value: '0.25', event: depthClear + 1 } },
   ]);
+});
+
+test('a draw with the centre multisample pattern is unknown, not drawn with the standard one', (t) => {
+  const stateAfterDraw = (Quality) =>
+    scene([0.25], ({ draw }) => draw(0), { Count: 4, Quality }).history('color')[1].after.state;
+  t.deepEqual([0xffffffff, 0xfffffffe].map(stateAfterDraw), ['defined', 'unknown']);
 });
 
 test('a stencil failure names the stencil value', (t) => {

@@ -13,7 +13,7 @@ import type { Dimension, Resource } from '../../../ops/resource.js';
 import type { Call } from '../../../trace/call.js';
 import { LIMITS } from '../../../trace/limits.js';
 import type { Handlers } from '../../handlers.js';
-import { fullMipCount, textureProblem } from '../../pipeline/limits.js';
+import { fullMipCount, hasCenteredSamples, textureProblem } from '../../pipeline/limits.js';
 import { INVALID_CREATION } from '../../pipeline/rules.js';
 import type { Device } from '../device.js';
 import { refuse } from '../refusal.js';
@@ -73,6 +73,7 @@ function shapeOf(device: Device, { ppvResource: id, pDesc }: CreationArgs, initi
     const mipLevels = pDesc.MipLevels || (samples > 1 ? 1 : fullMipCount(width, height, depth));
     const format = FEEDBACK_FORMATS.includes(pDesc.Format) ? Format.R8_UINT : pDesc.Format;
     resource = { ...resource, dimension, format, height, depth, arraySize, mipLevels, samples };
+    if (hasCenteredSamples(pDesc.SampleDesc)) resource = { ...resource, centeredSamples: true };
   }
   // D3D12 lets a chain go on past 1x1.
   const chain = resource.mipLevels > MAX_MIP_LEVELS ? Infinity : fullMipCount(width, resource.height, resource.depth);
