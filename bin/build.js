@@ -45,15 +45,18 @@ const keepModuleUrls = {
 const bundleCommands = () =>
   build({
     entryPoints: [
- ...filesIn('commands', /\.ts$/).map((file) => ({ in: file, out: `commands/${basename(file, '.ts')}` })),
- { in: 'src/cli/main.ts', out: 'entry/main' }],
+      ...filesIn('commands', /\.ts$/).map((file) => ({ in: file, out: `commands/${basename(file, '.ts')}` })),
+      { in: 'src/cli/main.ts', out: 'entry/main' },
+    ],
     outdir: 'dist/cli',
     chunkNames: 'chunks/[hash]',
     bundle: true,
     splitting: true,
     // oclif is a hundred modules more. What it loads only to run TypeScript stays out.
     external: [...Object.keys(dependencies).filter((name) => name !== '@oclif/core'), 'typescript', 'ts-node', 'tsx'],
-    banner: { js: "import { createRequire as requireFrom } from 'node:module'; const require = requireFrom(import.meta.url);" },
+    banner: {
+      js: "import { createRequire as requireFrom } from 'node:module'; const require = requireFrom(import.meta.url);",
+    },
     metafile: true,
     format: 'esm',
     platform: 'node',
@@ -78,7 +81,9 @@ function writeLicences(bundles) {
   const inputs = bundles.flatMap(({ metafile }) => Object.keys(metafile.inputs));
   const folders = new Set(inputs.flatMap((input) => /^.*node_modules\/(?:@[^/]+\/)?[^/]+/.exec(input) ?? []));
   const texts = [...folders].sort().flatMap((folder) =>
-    readdirSync(folder).filter((file) => /^licen[cs]e/i.test(file)).map((file) => `${folder.replace(/^.*node_modules\//, '')}\n\n${readFileSync(join(folder, file), 'utf8')}`),
+    readdirSync(folder)
+      .filter((file) => /^licen[cs]e/i.test(file))
+      .map((file) => `${folder.replace(/^.*node_modules\//, '')}\n\n${readFileSync(join(folder, file), 'utf8')}`),
   );
   writeFileSync('dist/cli/bundled-licences.txt', texts.join('\n\n'));
 }

@@ -14,7 +14,9 @@ export function lockLines(root) {
       const label = field.repeated ? 'repeated ' : field.partOf ? 'optional ' : '';
       const namedBy = field.options?.['(named_by)'];
       if (field.resolvedType || namedBy) types.add(field.resolvedType ?? root.lookupEnum(`clearcut.${namedBy}`));
-      lines.push(`${nameOf(type)} ${field.id} ${label}${field.resolvedType ? nameOf(field.resolvedType) : field.type} ${field.name}`);
+      lines.push(
+        `${nameOf(type)} ${field.id} ${label}${field.resolvedType ? nameOf(field.resolvedType) : field.type} ${field.name}`,
+      );
     }
   }
   return lines.sort();

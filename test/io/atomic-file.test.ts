@@ -44,7 +44,16 @@ posixTest('a write that finds no room keeps the old file, and names the cause', 
   const place = folderWithOldFile();
   const script = `import { writeFileAtomic } from ${module};
     try { writeFileAtomic(process.argv[1], Buffer.alloc(1e6)); } catch (error) { console.log(error.message); }`;
-  const limited = ['-c', 'ulimit -f 8; exec "$@"', 'sh', process.execPath, '--input-type=module', '-e', script, place.path];
+  const limited = [
+    '-c',
+    'ulimit -f 8; exec "$@"',
+    'sh',
+    process.execPath,
+    '--input-type=module',
+    '-e',
+    script,
+    place.path,
+  ];
   t.regex(spawnSync('sh', limited, { encoding: 'utf8' }).stdout, /^Cannot write .*file: the file is too large/);
   assertUntouched(t, place);
 });

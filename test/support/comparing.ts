@@ -15,7 +15,8 @@ export const sampleCalls = (name) => [...new TraceReader(sampleTrace(name)).call
 
 export const diffCalls = (a, b, options) => diff(new Comparison(subjectOf(a), subjectOf(b)), replayer, options);
 
-export const bisectCalls = (good, bad, options) => bisectPair(new Comparison(subjectOf(good), subjectOf(bad)), replayer, options);
+export const bisectCalls = (good, bad, options) =>
+  bisectPair(new Comparison(subjectOf(good), subjectOf(bad)), replayer, options);
 
 /** Records one D3D12 list over 8x8 targets, which are made at first use. `padding` shifts every id and heap slot. */
 export function clearing(record, { padding = 0, format = 'R8G8B8A8_UNORM', named = true } = {}) {
@@ -48,12 +49,21 @@ export function clearing(record, { padding = 0, format = 'R8G8B8A8_UNORM', named
     copy: (from, to) => list.CopyResource({ pSrcResource: target(from).resource, pDstResource: target(to).resource }),
     discard: (name) => list.DiscardResource({ pResource: target(name).resource }),
     /** Something that we cannot execute writes the target. */
-    spoil: (name) => list.as('ID3D12GraphicsCommandList1').ResolveSubresourceRegion({
-      pDstResource: target(name).resource, pSrcResource: target('feedback').resource, Format: format, ResolveMode: 'DECODE_SAMPLER_FEEDBACK',
-    }),
+    spoil: (name) =>
+      list.as('ID3D12GraphicsCommandList1').ResolveSubresourceRegion({
+        pDstResource: target(name).resource,
+        pSrcResource: target('feedback').resource,
+        Format: format,
+        ResolveMode: 'DECODE_SAMPLER_FEEDBACK',
+      }),
   });
   recorder.submit(list);
   return recorder;
 }
 
-export const [BLACK, RED, GREEN, BLUE] = [[0, 0, 0, 1], [1, 0, 0, 1], [0, 1, 0, 1], [0, 0, 1, 1]];
+export const [BLACK, RED, GREEN, BLUE] = [
+  [0, 0, 0, 1],
+  [1, 0, 0, 1],
+  [0, 1, 0, 1],
+  [0, 0, 1, 1],
+];

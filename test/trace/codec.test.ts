@@ -15,7 +15,14 @@ import { scratchFolder } from '../support/cli.js';
 import { callsOf, withBytes } from '../support/random-calls.js';
 
 const ORIGIN = { source: 'recorder', program: 'pr\u00f6gram', arguments: ['a b', ''] };
-const call = (method, args) => ({ index: 0, object: 3, thread: 0, result: 0, method, args: { ...emptyMessage(method), ...args } });
+const call = (method, args) => ({
+  index: 0,
+  object: 3,
+  thread: 0,
+  result: 0,
+  method,
+  args: { ...emptyMessage(method), ...args },
+});
 
 function written(calls) {
   const path = join(scratchFolder(), 't.cctrace');
@@ -35,7 +42,14 @@ test('every method comes back as it was written', (t) => {
 
 test('a stock protobuf decoder reads the file and its calls', (t) => {
   const rect = { left: -1, top: 2, right: 3, bottom: 4 };
-  const path = written([call('ID3D12GraphicsCommandList.ClearDepthStencilView', { ClearFlags: 3, Depth: toFloat32(0.25), NumRects: 1, pRects: [rect] })]);
+  const path = written([
+    call('ID3D12GraphicsCommandList.ClearDepthStencilView', {
+      ClearFlags: 3,
+      Depth: toFloat32(0.25),
+      NumRects: 1,
+      pRects: [rect],
+    }),
+  ]);
   const Trace = loadProto().lookupType('clearcut.Trace');
   const [{ header }, { chunk }, { end }] = Trace.decode(readFileSync(path)).packet;
   t.like(header, { magic: 'clearcut', version: 1 });
@@ -47,7 +61,10 @@ test('a stock protobuf decoder reads the file and its calls', (t) => {
 
 test('a null array differs from an empty one', (t) => {
   const path = written([null, []].map((pRects) => call('ID3D12GraphicsCommandList.ClearRenderTargetView', { pRects })));
-  t.deepEqual([...new TraceReader(path).calls()].map(({ args }) => args.pRects), [null, []]);
+  t.deepEqual(
+    [...new TraceReader(path).calls()].map(({ args }) => args.pRects),
+    [null, []],
+  );
 });
 
 test('equal bulk data is stored once', (t) => {

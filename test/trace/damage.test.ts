@@ -3,7 +3,14 @@ import { join } from 'node:path';
 import { deflateRawSync } from 'node:zlib';
 import test from 'ava';
 import { InputError } from '../../src/io/errors.js';
-import { chunkPacket, compressChunk, CONTENT, END_PACKET, headerPacket, writePacket } from '../../src/trace/container.js';
+import {
+  chunkPacket,
+  compressChunk,
+  CONTENT,
+  END_PACKET,
+  headerPacket,
+  writePacket,
+} from '../../src/trace/container.js';
 import { emptyMessage } from '../../src/trace/decode-call.js';
 import { encodeCall } from '../../src/trace/encode-call.js';
 import { TraceReader } from '../../src/trace/reader.js';
@@ -15,7 +22,8 @@ const path = join(scratchFolder(), 't.cctrace');
 function chunkOf(method, args, count = 1) {
   const writer = Writer.create();
   const call = { object: 1, method, args: { ...emptyMessage(method), ...args } };
-  for (let i = 0; i < count; i++) writePacket(writer, CONTENT.call, (inner) => encodeCall(inner, call, () => new Uint8Array(16)));
+  for (let i = 0; i < count; i++)
+    writePacket(writer, CONTENT.call, (inner) => encodeCall(inner, call, () => new Uint8Array(16)));
   return chunkPacket(compressChunk(writer.finish(), []));
 }
 
@@ -47,7 +55,11 @@ test('any flipped bit is detected, and located at its packet', (t) => {
     for (const mask of [1, 2, 4, 8, 16, 32, 64, 128, 255]) {
       const flipped = Buffer.from(whole);
       flipped[at] ^= mask;
-      t.throws(() => read(flipped), { instanceOf: InputError, message: new RegExp(`damaged in the packet at byte ${start}:`) }, `${at}^${mask}`);
+      t.throws(
+        () => read(flipped),
+        { instanceOf: InputError, message: new RegExp(`damaged in the packet at byte ${start}:`) },
+        `${at}^${mask}`,
+      );
     }
   }
 });
@@ -73,5 +85,7 @@ test('a decompression bomb is refused', (t) => {
 test('an absurd array and a dangling blob are refused', (t) => {
   const lists = chunkOf('ID3D12CommandQueue.ExecuteCommandLists', { ppCommandLists: new Array(2 ** 20 + 1).fill(1) });
   t.throws(() => read(header, lists, END_PACKET), { message: /limit of 1048576 elements/ });
-  t.throws(() => read(header, chunkOf('Capture.Upload', { data: { size: 1000 } }), END_PACKET), { message: /needs the blob/ });
+  t.throws(() => read(header, chunkOf('Capture.Upload', { data: { size: 1000 } }), END_PACKET), {
+    message: /needs the blob/,
+  });
 });

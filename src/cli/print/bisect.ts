@@ -12,7 +12,8 @@ function culpritLines({ sentence, callText, images = [] }: Culprit | ConditionCu
 export function bisectLines(result: BisectResult | ConditionResult): string[] {
   const { output = null, suspects = [] } = 'output' in result ? result : {};
   const [symptom, ...images] = output ? outputLines(output) : [];
-  const proof = result.verdict === 'found' ? `Proof: ${result.sentence} (${counted(result.replays, 'replay')})` : result.sentence;
+  const proof =
+    result.verdict === 'found' ? `Proof: ${result.sentence} (${counted(result.replays, 'replay')})` : result.sentence;
   return [
     ...result.culprits.flatMap(culpritLines),
     ...(output ? [`Output: ${symptom}`, ...images] : []),

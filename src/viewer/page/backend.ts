@@ -37,7 +37,11 @@ export async function fromServer<T extends Topic>(topic: T, query: QueryOf<T>): 
 const caches = { surfaces: new Map<string, Promise<unknown>>(), others: new Map<string, Promise<unknown>>() };
 
 /** The same question gets the same object, for as long as it is among the recent ones. `find` is another way to it. */
-export function ask<T extends Topic>(topic: T, query: QueryOf<T>, find?: () => Promise<AnswerOf<T>>): Promise<AnswerOf<T>> {
+export function ask<T extends Topic>(
+  topic: T,
+  query: QueryOf<T>,
+  find?: () => Promise<AnswerOf<T>>,
+): Promise<AnswerOf<T>> {
   const key = keyOf(topic, query);
   const [cache, limit] = topic === 'surface' ? [caches.surfaces, MOST_SURFACES] : [caches.others, MOST_ANSWERS];
   const answer = cache.get(key) ?? (report ? fromReport(report, key) : (find?.() ?? fromServer(topic, query)));

@@ -34,5 +34,7 @@ export function Picture({ image, zoom, style }: PictureProps): JSX.Element {
     const pixels = step === 1 ? new ImageData(image.data, image.width, image.height) : reduced(image, step);
     canvas.current!.getContext('2d', { alpha: false })!.putImageData(pixels, 0, 0);
   }, [image, step]);
-  return <canvas ref={canvas} width={Math.ceil(image.width / step)} height={Math.ceil(image.height / step)} style={style} />;
+  return (
+    <canvas ref={canvas} width={Math.ceil(image.width / step)} height={Math.ceil(image.height / step)} style={style} />
+  );
 }

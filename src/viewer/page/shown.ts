@@ -14,7 +14,10 @@ export interface Shown {
 
 /** A surface by way of its difference from another of the same part. */
 async function patched(source: SurfaceQuery, base: SurfaceQuery): Promise<Surface> {
-  const [old, patch] = await Promise.all([ask('surface', base), fromServer('patch', { ...source, base: base.position })]);
+  const [old, patch] = await Promise.all([
+    ask('surface', base),
+    fromServer('patch', { ...source, base: base.position }),
+  ]);
   if (!patch) return fromServer('surface', source);
   const bytes = old.contents.bytes.slice();
   for (const [offset, run] of patch) bytes.set(run, offset);
@@ -26,7 +29,10 @@ async function load(query: ViewQuery): Promise<Shown> {
   if (!view) throw new Error('No event of this trace touches a resource.');
   const [base, { source }] = [view.left?.source, view.right];
   const isStep = base && query.subject === 'event';
-  const [left, right] = await Promise.all([base ? ask('surface', base) : null, ask('surface', source, isStep ? () => patched(source, base) : undefined)]);
+  const [left, right] = await Promise.all([
+    base ? ask('surface', base) : null,
+    ask('surface', source, isStep ? () => patched(source, base) : undefined),
+  ]);
   return { selected: query.event, view, left, right };
 }
 

@@ -133,4 +133,3 @@ export function viewOf(traces: Traces, query: ViewQuery): View | null {
   const [left, right] = panes();
   return { part, targets, left, right, rects: isBuffer ? [] : clearRects(event, subresource), event: event.id };
 }
-

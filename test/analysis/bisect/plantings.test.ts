@@ -10,7 +10,9 @@ const SEED = Number(process.env.CLEARCUT_SEED ?? 1);
 const scenes = ['shadow-good', 'mirror', 'bundle', 'clearview'].map((name) => {
   const calls = sampleCalls(name);
   const good = subjectOf(calls);
-  const bundles = new Set(calls.flatMap(({ method, args }) => (method.endsWith('ExecuteBundle') ? [args.pCommandList] : [])));
+  const bundles = new Set(
+    calls.flatMap(({ method, args }) => (method.endsWith('ExecuteBundle') ? [args.pCommandList] : [])),
+  );
   const events = good.timeline.events.map((event) => ({ ...event, inBundle: bundles.has(event.call.object) }));
   return { name, calls, good, events, pictures: pictures(calls) };
 });
@@ -27,11 +29,17 @@ for (const [number, [kind, fault]] of Object.entries(FAULTS).entries()) {
       if (!planting) continue;
       const result = bisectPair(new Comparison(scene.good, subjectOf(planting.bad)), replayer);
       replayer.reset();
-      const named = result.culprits.map(({ change, call, goodEvent }) => (change === 'missing' ? `no event ${goodEvent}` : `call ${call}`));
+      const named = result.culprits.map(({ change, call, goodEvent }) =>
+        change === 'missing' ? `no event ${goodEvent}` : `call ${call}`,
+      );
       const note = `${scene.name}, try ${tries}, at event ${planting.removed.id}: ${result.culprits.map(({ sentence }) => sentence).join(' ')}`;
       if (pictures(planting.bad) === scene.pictures) t.is(result.verdict, 'same', note);
       else {
-        t.deepEqual(named, [planting.planted < 0 ? `no event ${planting.removed.id}` : `call ${planting.planted}`], note);
+        t.deepEqual(
+          named,
+          [planting.planted < 0 ? `no event ${planting.removed.id}` : `call ${planting.planted}`],
+          note,
+        );
         replays.push(result.replays);
         found++;
       }
