@@ -52,6 +52,8 @@ const bundleCommands = () =>
     chunkNames: 'chunks/[hash]',
     bundle: true,
     splitting: true,
+    minifyWhitespace: true,
+    lineLimit: 200,
     // oclif is a hundred modules more. What it loads only to run TypeScript stays out.
     external: [...Object.keys(dependencies).filter((name) => name !== '@oclif/core'), 'typescript', 'ts-node', 'tsx'],
     banner: {
