@@ -85,6 +85,35 @@ class Gpu12 {
     return createShaderView(texture, kColorFormat);
   }
 
+  // `mips` are the levels of a square BC1 texture, each as its tightly packed blocks.
+  D3D12_GPU_DESCRIPTOR_HANDLE createBc1Texture(const std::string& name, UINT size,
+                                               const std::vector<std::vector<uint64_t>>& mips) {
+    auto desc = textureDesc(size, size, DXGI_FORMAT_BC1_UNORM, D3D12_RESOURCE_FLAG_NONE);
+    desc.MipLevels = mips.size();
+    ID3D12Resource* texture = create(name, desc, D3D12_HEAP_TYPE_DEFAULT, D3D12_RESOURCE_STATE_COPY_DEST);
+    std::vector<D3D12_PLACED_SUBRESOURCE_FOOTPRINT> places(mips.size());
+    UINT64 total;
+    device->GetCopyableFootprints(&desc, 0, mips.size(), 0, places.data(), nullptr, nullptr, &total);
+    std::vector<uint8_t> bytes(total);
+    for (UINT mip = 0; mip < mips.size(); mip++) {
+      const UINT blocks = std::max(1u, (size >> mip) / 4);
+      for (UINT row = 0; row < blocks; row++) {
+        std::memcpy(&bytes[places[mip].Offset + row * places[mip].Footprint.RowPitch], &mips[mip][row * blocks],
+                    blocks * 8);
+      }
+    }
+    upload(name, bytes.data(), total, [&](const CommandList& list, ID3D12Resource* staging) {
+      for (UINT mip = 0; mip < mips.size(); mip++) {
+        D3D12_TEXTURE_COPY_LOCATION to{texture, D3D12_TEXTURE_COPY_TYPE_SUBRESOURCE_INDEX, {}};
+        to.SubresourceIndex = mip;
+        const D3D12_TEXTURE_COPY_LOCATION from{staging, D3D12_TEXTURE_COPY_TYPE_PLACED_FOOTPRINT, {places[mip]}};
+        list->CopyTextureRegion(&to, 0, 0, 0, &from, nullptr);
+      }
+      list.transition(texture, D3D12_RESOURCE_STATE_COPY_DEST, D3D12_RESOURCE_STATE_PIXEL_SHADER_RESOURCE);
+    });
+    return createShaderView(texture, desc.Format);
+  }
+
   static void copyToTexture(const CommandList& list, ID3D12Resource* texture, ID3D12Resource* buffer, UINT width,
                             UINT height) {
     const D3D12_TEXTURE_COPY_LOCATION to{texture, D3D12_TEXTURE_COPY_TYPE_SUBRESOURCE_INDEX, {}};
@@ -93,9 +122,20 @@ class Gpu12 {
     list->CopyTextureRegion(&to, 0, 0, 0, &from, nullptr);
   }
 
-  Target createColorTarget(const std::string& name, D3D12_RESOURCE_STATES state) {
-    const auto desc = textureDesc(options.width, options.height, kColorFormat, D3D12_RESOURCE_FLAG_ALLOW_RENDER_TARGET);
+  Target createColorTarget(const std::string& name, D3D12_RESOURCE_STATES state, DXGI_FORMAT format = kColorFormat) {
+    const auto desc = textureDesc(options.width, options.height, format, D3D12_RESOURCE_FLAG_ALLOW_RENDER_TARGET);
     return colorTarget(create(name, desc, D3D12_HEAP_TYPE_DEFAULT, state));
+  }
+
+  ID3D12Resource* createUnorderedTexture(const std::string& name, D3D12_RESOURCE_STATES state, DXGI_FORMAT format) {
+    const auto desc = textureDesc(options.width, options.height, format, D3D12_RESOURCE_FLAG_ALLOW_UNORDERED_ACCESS);
+    return create(name, desc, D3D12_HEAP_TYPE_DEFAULT, state);
+  }
+
+  D3D12_GPU_DESCRIPTOR_HANDLE createUnorderedView(ID3D12Resource* texture) {
+    const UINT64 offset = shaderViews_.offset;
+    device->CreateUnorderedAccessView(texture, nullptr, nullptr, shaderViews_.take());
+    return {shaderHeap()->GetGPUDescriptorHandleForHeapStart().ptr + offset};
   }
 
   // It is typeless, so that shaders can read it as R32_FLOAT.
@@ -114,7 +154,7 @@ class Gpu12 {
   D3D12_GPU_DESCRIPTOR_HANDLE createShaderView(ID3D12Resource* texture, DXGI_FORMAT format) {
     D3D12_SHADER_RESOURCE_VIEW_DESC view{
         format, D3D12_SRV_DIMENSION_TEXTURE2D, D3D12_DEFAULT_SHADER_4_COMPONENT_MAPPING, {}};
-    view.Texture2D.MipLevels = 1;
+    view.Texture2D.MipLevels = UINT_MAX;
     const UINT64 offset = shaderViews_.offset;
     device->CreateShaderResourceView(texture, &view, shaderViews_.take());
     return {shaderHeap()->GetGPUDescriptorHandleForHeapStart().ptr + offset};
@@ -124,7 +164,7 @@ class Gpu12 {
   ComPtr<ID3D12Device> device;
 
  private:
-  static constexpr UINT kBackBufferCount = 2, kHeapSize = 16;
+  static constexpr UINT kBackBufferCount = 2, kHeapSize = 128;
 
   struct Heap {
     D3D12_CPU_DESCRIPTOR_HANDLE take() {

@@ -76,7 +76,8 @@ class Renderer12 {
 
  private:
   ComPtr<ID3DBlob> compile(const std::string& hlsl, const char* entry, const std::string& stage) const {
-    return gpu_.options.dxil ? compileToDxil(hlsl, entry, stage) : compileShader(hlsl, entry, (stage + "_5_0").c_str());
+    return gpu_.options.dxil ? compileWithHlslc(hlsl, entry, stage + "_6_0")
+                             : compileShader(hlsl, entry, (stage + "_5_0").c_str());
   }
 
   static D3D12_STATIC_SAMPLER_DESC sampler(UINT slot, D3D12_FILTER filter, D3D12_TEXTURE_ADDRESS_MODE mode) {
