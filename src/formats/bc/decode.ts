@@ -8,18 +8,19 @@ type Decode = (bytes: Uint8Array, offset: number) => void;
 
 const scratch = new Uint8Array(16 * 8);
 const halves = new Uint16Array(scratch.buffer);
+const words = new Int32Array(scratch.buffer);
 const floats = new Float32Array(scratch.buffer);
 const ALPHA8: ScalarOutput = { values: scratch, stride: 4, one: 0xff };
 
-const bc1: Decode = (bytes, offset) => decodeColors(bytes, offset, scratch, true);
+const bc1: Decode = (bytes, offset) => decodeColors(bytes, offset, words, true);
 
 const bc2: Decode = (bytes, offset) => {
-  decodeColors(bytes, offset + 8, scratch, false);
+  decodeColors(bytes, offset + 8, words, false);
   decodeExplicitAlpha(bytes, offset, scratch);
 };
 
 const bc3: Decode = (bytes, offset) => {
-  decodeColors(bytes, offset + 8, scratch, false);
+  decodeColors(bytes, offset + 8, words, false);
   decodeScalars(bytes, offset, ALPHA8, 3);
 };
 
@@ -68,6 +69,17 @@ export function decodedFormat(format: number): number {
   return DECODERS[format]?.[0] ?? format;
 }
 
+/** By format, what `decodeBlock` would otherwise look up for every block. */
+const BLOCKS: { readonly decode: Decode; readonly rows: number; readonly rowWords: number }[] = [];
+for (const [format, decoder] of Object.entries(DECODERS)) {
+  const { blockWidth, blockHeight } = formatInfo(Number(format));
+  const [decoded, decode] = decoder!;
+  BLOCKS[Number(format)] = { decode, rows: blockHeight, rowWords: (blockWidth * formatInfo(decoded).bytes) / 4 };
+}
+
+/** Callers fill one array with many blocks, so its view is kept. */
+let last = { out: scratch as Uint8Array, view: new DataView(scratch.buffer as ArrayBufferLike) };
+
 /** Writes the rows of one block's texels to `out`, `outRowPitch` bytes apart. */
 export function decodeBlock(
   format: number,
@@ -77,12 +89,13 @@ export function decodeBlock(
   outOffset: number,
   outRowPitch: number,
 ): void {
-  const decoder = DECODERS[format];
-  if (!decoder) throw new Error(`${formatName(format)} has no blocks to decode.`);
-  const { blockWidth, blockHeight } = formatInfo(format);
-  const rowBytes = blockWidth * formatInfo(decoder[0]).bytes;
-  decoder[1](bytes, offset);
-  for (let y = 0; y < blockHeight; y++) {
-    for (let i = 0; i < rowBytes; i++) out[outOffset + y * outRowPitch + i] = scratch[y * rowBytes + i];
+  const block = BLOCKS[format];
+  if (!block) throw new Error(`${formatName(format)} has no blocks to decode.`);
+  if (last.out !== out) last = { out, view: new DataView(out.buffer, out.byteOffset, out.byteLength) };
+  const { decode, rows, rowWords } = block;
+  const { view } = last;
+  decode(bytes, offset);
+  for (let y = 0, word = 0; y < rows; y++) {
+    for (let i = 0; i < rowWords; i++) view.setInt32(outOffset + y * outRowPitch + 4 * i, words[word++], true);
   }
 }

@@ -3,36 +3,38 @@ import { signExtend } from '../channel.js';
 import { BitReader } from './bit-reader.js';
 
 const reader = new BitReader();
-const colors = new Uint8Array(16);
+const colors = new Int32Array(4);
 const scalars = new Float64Array(8);
+const OPAQUE = 0xff << 24;
 
-function readEndpoint(entry: number): number {
-  const color = reader.read(16);
+/** An RGB565 endpoint as RGBA8. */
+function widened(color: number): number {
   const red = color >> 11;
   const green = (color >> 5) & 63;
   const blue = color & 31;
-  colors[entry * 4] = (red << 3) | (red >> 2);
-  colors[entry * 4 + 1] = (green << 2) | (green >> 4);
-  colors[entry * 4 + 2] = (blue << 3) | (blue >> 2);
+  return OPAQUE | (red << 3) | (red >> 2) | (((green << 2) | (green >> 4)) << 8) | (((blue << 3) | (blue >> 2)) << 16);
+}
+
+/** The mean of `parts` parts of one colour and one part of another, rounded to the nearest code and a tie up. */
+function mixed(most: number, least: number, parts: number): number {
+  let color = OPAQUE;
+  for (let shift = 0; shift < 24; shift += 8) {
+    color |= ((parts * ((most >> shift) & 255) + ((least >> shift) & 255) + 1) / (parts + 1)) << shift;
+  }
   return color;
 }
 
-/** Writes 16 RGBA8 texels. Only BC1 has the mode with three colours and transparent black. */
-export function decodeColors(bytes: Uint8Array, offset: number, out: Uint8Array, mayBeTransparent: boolean): void {
-  reader.start(bytes, offset);
-  colors.fill(255);
-  const transparent = readEndpoint(0) <= readEndpoint(1) && mayBeTransparent;
-  for (let c = 0; c < 3; c++) {
-    const first = colors[c];
-    const second = colors[4 + c];
-    colors[8 + c] = Math.round(transparent ? (first + second) / 2 : (2 * first + second) / 3);
-    colors[12 + c] = Math.round((first + 2 * second) / 3);
-  }
-  if (transparent) colors.fill(0, 12);
-  for (let texel = 0; texel < 16; texel++) {
-    const entry = reader.read(2) * 4;
-    for (let c = 0; c < 4; c++) out[texel * 4 + c] = colors[entry + c];
-  }
+/** Writes 16 RGBA8 texels, a word each. Only BC1 has the mode with three colours and transparent black. */
+export function decodeColors(bytes: Uint8Array, offset: number, out: Int32Array, mayBeTransparent: boolean): void {
+  const first = bytes[offset] | (bytes[offset + 1] << 8);
+  const second = bytes[offset + 2] | (bytes[offset + 3] << 8);
+  const transparent = first <= second && mayBeTransparent;
+  colors[0] = widened(first);
+  colors[1] = widened(second);
+  colors[2] = mixed(colors[0], colors[1], transparent ? 1 : 2);
+  colors[3] = transparent ? 0 : mixed(colors[1], colors[0], 2);
+  const indices = bytes[offset + 4] | (bytes[offset + 5] << 8) | (bytes[offset + 6] << 16) | (bytes[offset + 7] << 24);
+  for (let texel = 0; texel < 16; texel++) out[texel] = colors[(indices >> (2 * texel)) & 3];
 }
 
 /** BC2's alpha, into 16 RGBA8 texels. */
