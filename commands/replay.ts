@@ -5,6 +5,7 @@ import { BaseCommand, EXIT } from '../src/cli/base-command.js';
 import { outputFlag, traceArg } from '../src/cli/flags.js';
 import { replayLines, verifyLines } from '../src/cli/print/replay.js';
 import { replayFlags, replaySettings } from '../src/cli/replay-flags.js';
+import { InputError } from '../src/io/errors.js';
 import { Catalog } from '../src/runtime/catalog.js';
 
 export default class Replay extends BaseCommand {
@@ -43,6 +44,10 @@ export default class Replay extends BaseCommand {
   async run(): Promise<ReplayReport> {
     const { args, flags } = await this.parse(Replay);
     const trace = await this.openTrace(args.trace);
+    if (flags.verify) {
+      const [firstCall] = trace.calls();
+      if (!firstCall) throw new InputError(`${args.trace} holds no calls, so nothing can be verified.`);
+    }
     const catalog = new Catalog();
     const { output: images, 'edge-pixels': edgePixels, unzeroed } = flags;
     const options = { ...replaySettings(flags), verify: flags.verify, images, edgePixels, unzeroed, catalog };

@@ -1,7 +1,6 @@
-// Takes a command line as people type it and as shells pass it on, and words what is wrong with it.
-import { Errors, type Interfaces } from '@oclif/core';
-import { InputError, messageOf } from '../io/errors.js';
-import { closest, inAnyCase } from '../io/suggest.js';
+// Takes a command line as people type it and as shells pass it on.
+import type { Interfaces } from '@oclif/core';
+import { inAnyCase } from '../io/suggest.js';
 
 type FlagSet = Record<
   string,
@@ -40,27 +39,4 @@ export function normalizeArguments(argv: readonly string[], flags: FlagSet): str
     }
   }
   return [...mended, ...rest];
-}
-
-interface ParsedCommand {
-  readonly id: string;
-  readonly flags: FlagSet;
-  /** It runs another program, whose arguments follow `--`. */
-  readonly passesOn: boolean;
-}
-
-function unknownFlagAdvice(typed: string, { id, flags, passesOn }: ParsedCommand): string {
-  const near = closest(typed.replace(/^-+|=.*/gs, ''), [...Object.keys(flags), 'json']);
-  const guess = near === undefined ? '' : ` Did you mean --${near}?`;
-  if (!passesOn) return `${guess} \`clearcut ${id} --help\` lists the flags.`;
-  return `${guess} If it is the program's own, put \`--\` before the program: \`clearcut ${id} -o TRACE -- PROGRAM ${typed}\`.`;
-}
-
-/** Whatever goes wrong while a command line is parsed is its writer's to mend. */
-export function describeMistake(error: unknown, command: ParsedCommand): Error {
-  const [, flag, cause] = /^Parsing --(\S+)\s+(.*?)\.?\nSee more help/s.exec(messageOf(error)) ?? [];
-  if (flag) return new InputError(`--${flag}: ${cause}.`, { cause: error });
-  const [unknown] = error instanceof Errors.CLIError ? ((error as { flags?: unknown[] }).flags ?? []) : [];
-  if (typeof unknown !== 'string') return error as Error;
-  return new InputError(`Nonexistent flag ${unknown}.${unknownFlagAdvice(unknown, command)}`, { cause: error });
 }

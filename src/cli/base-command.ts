@@ -2,8 +2,9 @@ import { Command, Errors, type Interfaces } from '@oclif/core';
 import { describeFailure } from '../io/errors.js';
 import { printable } from '../io/text.js';
 import type { TraceReader } from '../trace/reader.js';
-import { describeMistake, normalizeArguments } from './arguments.js';
+import { normalizeArguments } from './arguments.js';
 import { EXIT } from './exit-codes.js';
+import { describeMistake } from './mistakes.js';
 import { Progress } from './progress.js';
 
 export { EXIT };
@@ -27,7 +28,7 @@ export abstract class BaseCommand extends Command {
     try {
       return await super.parse(options, normalizeArguments(argv, flags));
     } catch (error) {
-      throw describeMistake(error, { id: this.id ?? '', flags, passesOn: strict === false });
+      throw describeMistake(error, { id: this.id ?? '', flags: Object.keys(flags), passesOn: strict === false });
     }
   }
 

@@ -56,7 +56,9 @@ function headOf(path: string): Buffer {
 export function assertNoTrace(output: string, what: string): void {
   const isNamedSo = /\.cc(trace|baseline)$/i.test(output);
   if (isNamedSo || startsAsTrace(attempt(`write ${output}`, () => headOf(output)))) {
-    const reason = isNamedSo ? `${extname(output)} is not the ending for that` : 'it is a trace';
+    const reason = isNamedSo
+      ? `a name that ends in ${extname(output)} is kept for ${/trace$/i.test(output) ? 'traces' : 'baselines'}`
+      : 'it is a trace';
     throw new InputError(`Cannot write ${what} to ${output}: ${reason}. Choose another name.`);
   }
 }

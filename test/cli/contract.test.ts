@@ -29,7 +29,10 @@ test('bad input gets exit 2, its cause and no stack trace', (t) => {
   const trace = sampleTrace('clearview');
   const foreign = join(scratchFolder(), 'frame.rdc');
   writeFileSync(foreign, 'RDOC'.padEnd(64, '\0'));
+  const cut = join(scratchFolder(), 'cut.cctrace');
+  writeFileSync(cut, readFileSync(trace).subarray(0, 100));
   const cases = [
+    [['replay', cut, '--verify'], /holds no calls/],
     [['replay', foreign], /a RenderDoc capture .* `clearcut capture` instead/],
     [['info', 'absent.cctrace'], /absent\.cctrace: no such file/],
     [['replay', trace, '--skip', '3-1'], /runs backwards/],
@@ -37,8 +40,6 @@ test('bad input gets exit 2, its cause and no stack trace', (t) => {
     [['replay', trace, '--set', '2:Deep=1'], /Cannot change event 2/],
     [['bisect', trace], /second trace, or one condition/],
     [['history', trace, '-r', 'x', '--pixel', '1'], /"1" is not X,Y/],
-    [['diff', trace, trace, '--nope'], /Nonexistent flag/],
-    [['show', trace, '--event', 'abc', '-o', 'x'], /^--event: "abc" is not a whole number of 0 or more\.$/],
     [['test', trace, '--shard', '5/4'], /^--shard: "5\/4" is no shard\. Write 1\/4/],
     [['replay', trace, '--verfy'], /Did you mean --verify\?/],
     [['capture', '-o', 'x.cctrace', 'game.exe', '--level', '3'], /put `--` before the program/],

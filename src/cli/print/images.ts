@@ -35,8 +35,8 @@ export function markWarnings({ undefined: undefinedCount, unknown, cause, range 
 export function eventImageLines(image: EventImage): string[] {
   const counts = [
     `${counted(image.changed, 'texel')} changed`,
-    image.undefined > 0 && `${image.undefined} undefined (${UNDEFINED_LOOK})`,
-    image.unknown > 0 && `${image.unknown} unknown (${UNKNOWN_LOOK})`,
+    image.undefined > 0 && `${counted(image.undefined, 'is', 'are')} undefined (${UNDEFINED_LOOK})`,
+    image.unknown > 0 && `${counted(image.unknown, 'is', 'are')} unknown (${UNKNOWN_LOOK})`,
   ];
   const details = [...rangeLines(image.range), image.before, image.after, image.difference];
   return [`${subjectText(image)}: ${counts.filter(Boolean).join(', ')}`, ...details.map((line) => `  ${line}`)];
