@@ -3,12 +3,14 @@ import { accessesOf } from '../ops/accesses.js';
 import { bufferRegion } from '../ops/geometry.js';
 import { DEFINED, markOf, type Mark } from '../ops/mark.js';
 import type { DiscardOp, DrawOp, IndirectOp, Op } from '../ops/op.js';
+import { isWork } from '../ops/work.js';
 import { dispatch } from './compute/dispatch.js';
 import { generateMips } from './filter/generate-mips.js';
 import { resolve } from './filter/resolve.js';
 import { Gpu, type GpuOptions } from './gpu.js';
 import type { Memory } from './memory/memory.js';
 import { draw, type Consumed } from './raster/draw.js';
+import { UnwrittenMarks } from './shader/watch/unwritten-marks.js';
 import { copy } from './transfer/copy.js';
 import { UnsupportedError } from './unsupported.js';
 
@@ -27,6 +29,8 @@ export interface EmulatorOptions extends GpuOptions {
   readonly observer?: OpObserver;
   /** Told of each draw on which marks had an effect, at the latest by the next flush. */
   readonly onConsumed?: (event: number, op: DrawOp, consumed: Consumed) => void;
+  /** Shaders take what nothing wrote as zeros, and do not mark it. For a replay whose contents nobody sees. */
+  readonly zerosUnwritten?: boolean;
 }
 
 const ZERO = new Uint8Array(1);
@@ -38,12 +42,14 @@ export class Emulator {
   readonly unsupported: Unsupported[] = [];
   private readonly observer?: OpObserver;
   private readonly onConsumed: EmulatorOptions['onConsumed'];
+  private readonly unwritten: UnwrittenMarks | null;
 
   constructor(options: EmulatorOptions = {}) {
     this.gpu = new Gpu(options);
     this.memory = this.gpu.memory;
     this.observer = options.observer;
     this.onConsumed = options.onConsumed;
+    this.unwritten = options.zerosUnwritten ? null : new UnwrittenMarks(this.gpu);
   }
 
   run(event: number, ops: readonly Op[]): void {
@@ -52,7 +58,8 @@ export class Emulator {
       this.observer?.before?.(op, event, this);
       this.memory.beginOp();
       try {
-        this.execute(op, event);
+        if (this.unwritten && isWork(op)) this.unwritten.run(op, () => this.execute(op, event));
+        else this.execute(op, event);
       } catch (error) {
         if (!(error instanceof UnsupportedError)) throw error;
         this.giveUp(accessesOf(op), event, error.message);

@@ -2,7 +2,7 @@
 import type { Stage } from './bindings.js';
 import { descriptorAt, isTable, PAGE_DESCRIPTORS, type Descriptors } from './descriptor-table.js';
 import type { DispatchOp, DrawOp, DrawState, Op } from './op.js';
-import { GRAPHICS_STAGES, type GraphicsStage } from './stages.js';
+import { GRAPHICS_STAGES, stagesOf, type GraphicsStage } from './stages.js';
 import type { Shader, ShaderBinding } from '../shader/shader.js';
 
 export type Work = DrawOp | DispatchOp;
@@ -10,6 +10,11 @@ export type StageName = GraphicsStage | 'compute';
 export type FixedState = Exclude<keyof DrawState, 'stages'>;
 
 export const isWork = (op: Op): op is Work => op.kind === 'draw' || op.kind === 'dispatch';
+
+/** Those that run, in order. */
+export function stagesOfOp(op: Op): Stage[] {
+  return op.kind === 'draw' ? stagesOf(op.state.stages) : op.kind === 'dispatch' ? [op.compute] : [];
+}
 
 export function stageNames(work: Work): readonly StageName[] {
   return work.kind === 'draw' ? GRAPHICS_STAGES : ['compute'];

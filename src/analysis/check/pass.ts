@@ -1,5 +1,6 @@
 import type { Fetch } from '../../gpu/gpu.js';
 import { fetchesAsItRuns } from '../../gpu/shader/bind.js';
+import { stagesOfOp } from '../../ops/work.js';
 import { replayAll, type ReplayAllOptions } from '../../replay/replay-all.js';
 import type { Event } from '../../runtime/event.js';
 import type { Runtime } from '../../runtime/runtime.js';
@@ -7,7 +8,7 @@ import type { Call } from '../../trace/call.js';
 import type { Doubts } from './doubts.js';
 import type { Inspector, Step } from './inspector.js';
 import type { Follower } from './shaders/follower.js';
-import { accessesOfFetch, accessesWithoutArrays, possibleTouches, stagesOfOp } from './touches.js';
+import { accessesOfFetch, accessesWithoutArrays, possibleTouches } from './touches.js';
 
 export interface PassOptions extends ReplayAllOptions {
   /** For the second replay. */
@@ -42,6 +43,8 @@ export function runPass(
 
   replayAll(watched(), {
     ...options,
+    // The inspectors follow such values themselves.
+    zerosUnwritten: true,
     onStart(runtime) {
       inspectors = create(runtime);
       [onEvent, beforeOp, afterOp] = [having('event'), having('beforeOp'), having('afterOp')];

@@ -5,7 +5,6 @@ import { accessesOf, drawAccesses, stageAccesses } from '../../ops/accesses.js';
 import type { Descriptor, Stage } from '../../ops/bindings.js';
 import { descriptorAt } from '../../ops/descriptor-table.js';
 import type { Op } from '../../ops/op.js';
-import { stagesOf } from '../../ops/stages.js';
 import type { Certainty } from './doubts.js';
 import type { Footprint } from './footprint.js';
 
@@ -21,10 +20,6 @@ export interface Touch {
   readonly certainty: Certainty;
   /** In the resource that holds the bytes, where the accesses were followed. */
   readonly elements: { readonly [kind in AccessKind]?: Footprint } | null;
-}
-
-export function stagesOfOp(op: Op): Stage[] {
-  return op.kind === 'draw' ? stagesOf(op.state.stages) : op.kind === 'dispatch' ? [op.compute] : [];
 }
 
 const hasArrays = (shader: Stage['shader']): boolean => shader.bindings.some(({ count }) => count > 1);

@@ -71,7 +71,7 @@ export function replay(calls: Iterable<Call>, options: ReplayOptions = {}): Repl
     if (event.kind === 'present') presents++;
   };
   try {
-    const { events, ops } = replayAll(calls, { ...options, catalog, observer, onEvent });
+    const { events, ops } = replayAll(calls, { ...options, catalog, observer, onEvent, zerosUnwritten: !verifier });
     // A program that never presents has one frame.
     const frames = presents || Math.min(1, events);
     return { events, frames, ops, unsupported, ...(verifier && { verify: verifier.report() }) };

@@ -15,6 +15,7 @@ const put = (index, value = ID) => `store_structured g0.x, ${index}, l(0), ${val
 const get = (index) => `ld_structured r0.x, ${index}, l(0), g0.xxxx`;
 const NEIGHBOUR = `xor r1.y, ${ID}, l(4); ${get('r1.y')}`;
 const FIRST = (code) => `if_z ${ID}; ${code}; endif`;
+const TWICE = (code) => `mov r1.z, l(2); loop; ${code}; iadd r1.z, r1.z, l(-1); breakc_z r1.z; endloop`;
 const ADD = 'atomic_iadd g0, l(0, 0, 0, 0), l(1)';
 
 for (const [what, expected, bad, good] of [
@@ -29,6 +30,24 @@ for (const [what, expected, bad, good] of [
     'shared-memory-race',
     `${put(ID)}; ${SYNC}; ${get('l(7)')}; ${put(ID, 'l(9)')}`,
     `${put(ID)}; ${SYNC}; ${get('l(7)')}; ${SYNC}; ${put(ID, 'l(9)')}`,
+  ],
+  [
+    'a loop whose next pass writes what the last still reads',
+    'shared-memory-race',
+    TWICE(`${put(ID, 'r1.z')}; ${SYNC}; ${NEIGHBOUR}`),
+    TWICE(`${put(ID, 'r1.z')}; ${SYNC}; ${NEIGHBOUR}; ${SYNC}`),
+  ],
+  [
+    'a read in one branch of what the other writes',
+    'shared-memory-race',
+    `${put(ID)}; ${SYNC}; mov r0.x, l(0); if_z ${ID}; ${get('l(7)')}; else; ${put(ID, 'l(9)')}; endif`,
+    `${put(ID)}; ${SYNC}; mov r0.x, l(0); if_z ${ID}; ${get('l(0)')}; else; ${put(ID, 'l(9)')}; endif`,
+  ],
+  [
+    'a barrier that a branch leaves out',
+    'shared-memory-race',
+    `${put(ID)}; ${SYNC}; ${put(ID, 'l(9)')}; ld_raw r1.z, l(252), u0.xxxx; if_nz r1.z; ${SYNC}; endif; ${NEIGHBOUR}`,
+    `${put(ID)}; ${SYNC}; ${put(ID, 'l(9)')}; ld_raw r1.z, l(252), u0.xxxx; if_z r1.z; ${SYNC}; endif; ${NEIGHBOUR}`,
   ],
   [
     'writes of different values to one word',

@@ -95,7 +95,7 @@ for (const format of [Format.R8_UNORM, Format.R8G8B8A8_UNORM, Format.R16G16B16A1
 test('a component that the format lacks does not mark a texel', (t) => {
   const u1 = bench.texture({ width: 4 });
   marksAfter(
-    'dcl_uav_typed_texture2d (float,float,float,float) u1; mov r1.y, r0.x; store_uav_typed u1.xyzw, vThreadID.xyyy, r1.xyyy',
+    'dcl_uav_typed_texture2d (float,float,float,float) u1; mov r1.x, l(0); mov r1.y, r0.x; store_uav_typed u1.xyzw, vThreadID.xyyy, r1.xyyy',
     [K],
     { u1 },
   );

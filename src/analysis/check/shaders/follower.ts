@@ -2,7 +2,7 @@
 import type { Gpu } from '../../../gpu/gpu.js';
 import { VECTOR_BYTES } from '../../../gpu/shader/scratch.js';
 import type { WatchedShader } from '../../../gpu/shader/watch/instrument.js';
-import { Frame, type Site } from '../../../gpu/shader/watch/sites.js';
+import { Frame, type Site, type WatchMode } from '../../../gpu/shader/watch/sites.js';
 import { Watcher } from '../../../gpu/shader/watch/watcher.js';
 import type { Stage } from '../../../ops/bindings.js';
 import type { Mark } from '../../../ops/mark.js';
@@ -13,12 +13,16 @@ import { siteOf, type Report } from '../site.js';
 import type { Touch } from '../touches.js';
 import { StageAccesses, type Operand } from './accesses.js';
 import { Results } from './results.js';
-import { forEachTwin } from './twins.js';
+import { forEachTwinOf } from './twins.js';
 import { incidentFinding, type FaultSite, type Incident } from './wording.js';
 
 /** Beyond so many in one op, invocations share the mark of their place, and are no longer told apart. */
 const MAX_INCIDENTS = 2 ** 16;
 const LANES = [0, 1, 2, 3];
+
+const FAULTS: WatchMode = { faults: 'all', accesses: false, response: 'ask' };
+const ACCESSES: WatchMode = { faults: null, accesses: true, response: 'ask' };
+const BOTH: WatchMode = { ...FAULTS, accesses: true };
 
 export class Follower implements Inspector {
   private readonly results: Results;
@@ -40,7 +44,7 @@ export class Follower implements Inspector {
     const { gpu } = step.emulator;
     const faults = this.doubts.inShaders.has(step.event.id);
     if (!faults && !step.followed) return;
-    forEachTwin(step, faults ? 'follow' : null, step.followed, (stage, twin) => {
+    forEachTwinOf(step, faults ? (step.followed ? BOTH : FAULTS) : ACCESSES, (stage, twin) => {
       gpu.flush();
       gpu.pool.alone = true;
       const { arena } = gpu.memory;

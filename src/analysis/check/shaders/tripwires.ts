@@ -1,16 +1,18 @@
 // In the first replay a shader only notes that it met something undefined. The second finds out whether that mattered.
 import type { Gpu } from '../../../gpu/gpu.js';
 import type { WatchedShader } from '../../../gpu/shader/watch/instrument.js';
-import { TRIP_BYTES } from '../../../gpu/shader/watch/sites.js';
+import { TRIP_BYTES, type WatchMode } from '../../../gpu/shader/watch/sites.js';
 import { Watcher } from '../../../gpu/shader/watch/watcher.js';
 import type { Doubts } from '../doubts.js';
 import type { Inspector, Step } from '../inspector.js';
-import { forEachTwin } from './twins.js';
+import { forEachTwinOf } from './twins.js';
 
 /** Reading the wires waits for all draws, so it is done only after so many. */
 const WIRES = 4096;
 /** Many shaders read garbage and drop it, in every frame. So only the first events of each place are followed. */
 const FOLLOWED_TRIPS = 4;
+
+const TRIPPING: WatchMode = { faults: 'all', accesses: false, response: 'trip' };
 
 export class Tripwires implements Inspector {
   private gpu: Gpu | null = null;
@@ -24,7 +26,7 @@ export class Tripwires implements Inspector {
     const { gpu } = step.emulator;
     if (step.op.kind !== 'draw' && step.op.kind !== 'dispatch') return;
     if (this.laid.length > WIRES - 8) this.end();
-    forEachTwin(step, 'trip', false, (stage, twin) => {
+    forEachTwinOf(step, TRIPPING, (stage, twin) => {
       const { arena } = gpu.memory;
       if (!this.gpu) [this.gpu, this.start] = [gpu, arena.allocate(WIRES * TRIP_BYTES)];
       const address = this.start + TRIP_BYTES * this.laid.length;

@@ -1,6 +1,6 @@
 import { runsInGroups } from '../../../shader/interface.js';
 import type { StatementOf } from '../../../shader/ir/program.js';
-import { i32, i32x4, v128 } from '../../wasm/index.js';
+import { i32, i32x4, v128, type V128 } from '../../wasm/index.js';
 import type { Invocation } from '../invocation.js';
 import { VECTOR_BYTES } from '../scratch.js';
 import { bitsOf, worstMark, type Datum } from '../values.js';
@@ -14,8 +14,14 @@ export function emitWatch(run: Invocation, statement: StatementOf<'watch'>): Dat
   const unsure = worstMark(fn, details, run.doubt);
   const met = v128.and(run.effective, condition.value);
   const lanes = fn.let(unsure ? v128.and(met, i32x4.eq(unsure, 0)) : met);
+  const withMarks = (marks: V128): Datum => ({
+    value: value.value,
+    kind: value.kind,
+    mark: fn.let(worstMark(fn, [value], marks)!),
+  });
   const frame = i32.load(run.memory.block, plan.watchOffset);
   if (!plan.watching!.asksHost) {
+    if (plan.watching!.marks) return [withMarks(fn.let(v128.and(lanes, i32x4.splat(frame))))];
     fn.if(v128.any_true(lanes), () => fn.emit(i32.store8(frame, 1, site % TRIP_BYTES)));
     return [value];
   }
@@ -28,11 +34,5 @@ export function emitWatch(run: Invocation, statement: StatementOf<'watch'>): Dat
     const answered = fn.let(fn.module.request(frame, i32.const(site), i32.const(0), i32.const(0)));
     fn.if(answered, () => fn.set(marks, v128.and(lanes, v128.load(frame, Frame.marks))));
   });
-  return [
-    {
-      value: value.value,
-      kind: value.kind,
-      mark: plan.watching!.marks ? fn.let(worstMark(fn, [value], marks)!) : value.mark,
-    },
-  ];
+  return [plan.watching!.marks ? withMarks(marks) : value];
 }

@@ -2,6 +2,7 @@
 import {
   flatten,
   isAccess,
+  isMeeting,
   type Program,
   type Statement,
   type StatementOf,
@@ -40,13 +41,12 @@ export class Faults {
     this.outputs = new Set(statements.flatMap(({ op, args }) => (op === 'output' ? args : [])));
     this.leftToReader = new Set(neverWritten(shader, program).map((word) => `${word >> 2}.${word & 3}`));
     const judged = new Set(statements.flatMap((each) => each.args.filter((_, i) => this.isJudged(each, i))));
-    this.unsure = new Set([...unsureReads(program)].filter(({ results }) => judged.has(results[0])));
-    for (const read of this.unsure)
-      if (read.op === 'get' && !this.flags.has(read.variable)) this.flags.set(read.variable, w.newVariable());
+    this.unsure = new Set([...unsureReads(program, this.tests.fixed)].filter(({ results }) => judged.has(results[0])));
     this.arrays = [...program.arrays];
-    for (const each of statements) {
-      if (each.op === 'load-array' && !this.arrayFlags.has(each.array))
-        this.arrayFlags.set(each.array, this.arrays.push(program.arrays[each.array]) - 1);
+    for (const read of this.unsure) {
+      if (read.op === 'get' && !this.flags.has(read.variable)) this.flags.set(read.variable, w.newVariable());
+      if (read.op === 'load-array' && !this.arrayFlags.has(read.array))
+        this.arrayFlags.set(read.array, this.arrays.push(program.arrays[read.array]) - 1);
     }
   }
 
@@ -67,54 +67,50 @@ export class Faults {
 
   /** Keeps a statement that is no construct, with its tests. */
   add(statement: Statement): void {
-    const { w, program, shader } = this;
-    if (statement.op === 'barrier' || statement.op === 'wave-share') return this.meet(statement);
+    if (isMeeting(statement)) return this.meet(statement);
     if (statement.op === 'load-words' || statement.op === 'store-words' || statement.op === 'atomic')
       return this.words.add(statement);
-    w.keep(statement);
+    this.w.keep(statement);
+    if (this.options.faults === 'all') this.requireInRange(statement);
+    this.requireWritten(statement);
+  }
+
+  private requireWritten(statement: Statement): void {
+    const { w } = this;
     const [result] = statement.results;
-    switch (statement.op) {
-      case 'set':
-        return void (
-          this.flags.has(statement.variable) &&
-          w.emit({ op: 'set', variable: this.flags.get(statement.variable)! }, w.constant(1))
-        );
-      case 'get': {
-        if (!this.unsure.has(this.tests.fixed.producers.get(result)!)) return;
-        const [flag] = w.emit({ op: 'get', variable: this.flags.get(statement.variable)! });
-        return this.tests.spoil(
-          this.tests.unwritten(this.outputs.has(result) ? 'output' : 'temporary'),
-          w.by('ieq', flag, 0),
-          [result],
-        );
-      }
-      case 'input':
-      case 'evaluate':
-        return this.input(4 * statement.register + statement.component, result);
-      case 'load-array':
-      case 'store-array':
-        return this.array(statement);
-      case 'load-table':
-        // DXBC's immediate constant buffer gives zeros, as other constant buffers do.
-        return isDxil(shader)
-          ? this.tests.limit(
-              statement,
-              'table',
-              statement.args[0],
-              program.tables[statement.table].length / statement.width,
-            )
-          : undefined;
-      case 'load-record':
-      case 'store-record': {
-        const { record, word } = operandsOf(statement, statement.args);
-        if (statement.op === 'load-record' && statement.space === 'input-points')
-          this.input(this.tests.fixed.constantOf(word) ?? -1, result);
-        return this.tests.limit(statement, 'record', record, recordCount(shader.declarations, statement.space));
-      }
-      case 'load-row':
-      case 'load-texel':
-        return this.sized(statement);
+    const isUnsure = this.unsure.has(this.tests.fixed.producers.get(result)!);
+    if (statement.op === 'set' && this.flags.has(statement.variable)) {
+      w.emit({ op: 'set', variable: this.flags.get(statement.variable)! }, w.constant(1));
+    } else if (statement.op === 'store-array' && this.arrayFlags.has(statement.array)) {
+      w.emit({ op: 'store-array', array: this.arrayFlags.get(statement.array)! }, statement.args[0], w.constant(1));
+    } else if (statement.op === 'get' && isUnsure) {
+      const [flag] = w.emit({ op: 'get', variable: this.flags.get(statement.variable)! });
+      const site = this.tests.unwritten(this.outputs.has(result) ? 'output' : 'temporary');
+      this.tests.spoil(site, w.by('ieq', flag, 0), [result]);
+    } else if (statement.op === 'load-array' && isUnsure) {
+      const [index] = statement.args;
+      const [flag] = w.emit({ op: 'load-array', array: this.arrayFlags.get(statement.array)! }, index);
+      const isBlank = w.all(w.by('ult', index, this.program.arrays[statement.array]), w.by('ieq', flag, 0));
+      this.tests.spoil(this.tests.unwritten('array'), isBlank, [result], [index]);
+    } else if (statement.op === 'input' || statement.op === 'evaluate') {
+      this.input(4 * statement.register + statement.component, result);
+    } else if (statement.op === 'load-record' && statement.space === 'input-points') {
+      this.input(this.tests.fixed.constantOf(operandsOf(statement, statement.args).word) ?? -1, result);
     }
+  }
+
+  private requireInRange(statement: Statement): void {
+    const { tests, program, shader } = this;
+    const [index] = statement.args;
+    if (statement.op === 'load-array' || statement.op === 'store-array') {
+      tests.limit(statement, 'array', index, program.arrays[statement.array]);
+    } else if (statement.op === 'load-table' && isDxil(shader)) {
+      // DXBC's immediate constant buffer gives zeros, as other constant buffers do.
+      tests.limit(statement, 'table', index, program.tables[statement.table].length / statement.width);
+    } else if (statement.op === 'load-record' || statement.op === 'store-record') {
+      const { record } = operandsOf(statement, statement.args);
+      tests.limit(statement, 'record', record, recordCount(shader.declarations, statement.space));
+    } else if (statement.op === 'load-row' || statement.op === 'load-texel') this.sized(statement);
   }
 
   /** An access leaves the operands that it does not need undefined. */
@@ -139,17 +135,6 @@ export class Faults {
       live: statement.live && [...statement.live, ...flags, ...(this.words.shared ? [this.words.shared.phase] : [])],
     });
     if (statement.op === 'barrier') this.words.shared?.passBarrier();
-  }
-
-  private array(statement: StatementOf<'load-array' | 'store-array'>): void {
-    const { w } = this;
-    const [index] = statement.args;
-    const [length, array] = [this.program.arrays[statement.array], this.arrayFlags.get(statement.array)];
-    this.tests.limit(statement, 'array', index, length);
-    if (array === undefined) return;
-    if (statement.op === 'store-array') return void w.emit({ op: 'store-array', array }, index, w.constant(1));
-    const isBlank = w.all(w.by('ult', index, length), w.by('ieq', w.emit({ op: 'load-array', array }, index)[0], 0));
-    this.tests.spoil(this.tests.unwritten('array'), isBlank, statement.results, [index]);
   }
 
   private sized(statement: StatementOf<'load-row' | 'load-texel'>): void {

@@ -1,5 +1,5 @@
 // Gives a shader a twin that computes the same, and that also tells of what it does.
-import { isAccess, type Block, type Statement, type StatementOf } from '../../../shader/ir/program.js';
+import { isAccess, isMeeting, type Block, type Statement, type StatementOf } from '../../../shader/ir/program.js';
 import type { Shader } from '../../../shader/shader.js';
 import { UnsupportedError } from '../../unsupported.js';
 import { adoptPlan, handlesOf, planOf, type AccessStatement } from '../plan.js';
@@ -46,12 +46,14 @@ function rewritten(original: Shader, options: WatchOptions): WatchedShader | nul
     w.collect(() => {
       for (const each of block) {
         w.place = each.place;
+        if ('bodies' in each || each.op === 'exit' || isMeeting(each)) faults?.words.testLoads();
         const statement = faults ? faults.operands(each) : each;
         if (options.accesses && isAccess(statement)) tell(statement);
         if ('bodies' in statement) w.keep(withBodies(statement));
         else if (faults) faults.add(statement);
         else w.keep(statement);
       }
+      faults?.words.testLoads();
     });
   const body = rewrite(program.body);
   if (w.sites.length === 0) return null;
@@ -59,8 +61,8 @@ function rewritten(original: Shader, options: WatchOptions): WatchedShader | nul
   const sharedBytes = program.sharedBytes + (faults?.words.shared?.range.bytes ?? 0);
   const watching = {
     added: w.added,
-    asksHost: options.accesses || options.faults === 'follow',
-    marks: options.faults === 'follow',
+    asksHost: options.response === 'ask',
+    marks: options.faults !== null && options.response !== 'trip',
   };
   adoptPlan(shader, { ...program, body, arrays: faults?.arrays ?? program.arrays, sharedBytes }, watching);
   return { shader, sites: w.sites };

@@ -65,6 +65,11 @@ export class SharedMemory {
     };
   }
 
+  /** Where races are not looked for, any stamp will do. */
+  noteWritten(place: Place): void {
+    this.access('store-words', this.shadowOf(place), this.w.constant(1));
+  }
+
   hasFewReaders(place: Place): Value {
     return this.w.compute('ine', this.load(this.shadowOf(place))[this.width], this.freshStamp(SEVERAL));
   }

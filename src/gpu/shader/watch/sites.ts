@@ -24,11 +24,16 @@ export type Site = { readonly place: number } & (
 /** In a race, the other side is several threads. */
 export const SEVERAL_THREADS = 0x7fd;
 
-export interface WatchOptions {
-  /** 'trip' only notes that a fault was met, and 'follow' asks the host about each. */
-  readonly faults: 'trip' | 'follow' | null;
-  /** Tell the host of every access to a descriptor. */
+/** What a twin watches, and what it does about it. Twins are kept by the identity of this. */
+export interface WatchMode {
+  readonly faults: 'all' | 'unwritten' | null;
+  /** Every access to a descriptor. */
   readonly accesses: boolean;
+  /** 'trip' only notes that a site was met, 'ask' asks the host each time, and 'mark' gives the value a mark. */
+  readonly response: 'trip' | 'ask' | 'mark';
+}
+
+export interface WatchOptions extends WatchMode {
   /** Input words, as `4 * register + component`, that the stage before never writes. */
   readonly unwrittenInputs: readonly number[];
   /** The bindings that have no bounds check on a GPU. */

@@ -33,7 +33,7 @@ export class Tests {
   /** A tripwire leaves the flow of values as it is. */
   watched(site: Site | number, condition: Value, value: Value, details: Value[] = []): Value {
     const marked = this.w.watch(typeof site === 'number' ? site : this.w.site(site), condition, value, details);
-    return this.options.faults === 'follow' ? marked : value;
+    return this.options.response === 'trip' ? value : marked;
   }
 
   spoil(site: Site, condition: Value, results: readonly Value[], details: Value[] = []): void {

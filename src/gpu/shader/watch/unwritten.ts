@@ -1,23 +1,36 @@
 // What a program may read before it has written it.
-import { flatten, type Block, type Program, type Statement } from '../../../shader/ir/program.js';
+import type { FixedValues } from '../../../shader/ir/fixed-values.js';
+import { flatten, type Block, type Program, type Statement, type StatementOf } from '../../../shader/ir/program.js';
 import { wordsOf } from '../../../shader/patches.js';
 import type { Shader } from '../../../shader/shader.js';
 
-/** The `get` statements that some path reaches without a `set` of their variable. */
-export function unsureReads({ body }: Program): Set<Statement> {
+/** The reads of variables and arrays that some path reaches without a write of all that they may read. */
+export function unsureReads({ body, arrays }: Program, fixed: FixedValues): Set<Statement> {
   const unsure = new Set<Statement>();
-  const bits = new Map<number, bigint>();
-  const bitOf = (variable: number): bigint => {
-    if (!bits.has(variable)) bits.set(variable, BigInt(bits.size));
-    return 1n << bits.get(variable)!;
+  const firstBits = new Map<string, bigint>();
+  let bitCount = 0n;
+  /** Of a variable, or of all the elements of an array that an index may name. */
+  const bitsOf = (name: string, length: number, index?: number): bigint => {
+    if (!firstBits.has(name)) firstBits.set(name, (bitCount += BigInt(length)) - BigInt(length));
+    const own = index === undefined ? (1n << BigInt(length)) - 1n : index < length ? 1n << BigInt(index) : 0n;
+    return own << firstBits.get(name)!;
+  };
+  const access = (statement: StatementOf<'get' | 'set' | 'load-array' | 'store-array'>, set: bigint): bigint => {
+    const index = 'array' in statement ? fixed.constantOf(statement.args[0]) : 0;
+    const bits =
+      'array' in statement
+        ? bitsOf(`array ${statement.array}`, arrays[statement.array], index)
+        : bitsOf(`variable ${statement.variable}`, 1);
+    if (statement.results.length === 0) return index === undefined ? set : set | bits;
+    if ((set & bits) !== bits) unsure.add(statement);
+    return set;
   };
   const UNREACHED = -1n;
   const atExits = new Map<number, bigint>();
-  // Each state has a bit for the variables that are sure to be set. A loop's later passes have only more than its first.
+  // Each state has a bit for each word that is sure to be set. A loop's later passes have only more than its first.
   const walk = (block: Block, set: bigint): bigint => {
     for (const statement of block) {
-      if (statement.op === 'set') set |= bitOf(statement.variable);
-      else if (statement.op === 'get' && !(set & bitOf(statement.variable))) unsure.add(statement);
+      if ('variable' in statement || 'array' in statement) set = access(statement, set);
       else if (statement.op === 'if') set = walk(statement.bodies[0], set) & walk(statement.bodies[1], set);
       else if (statement.op === 'exit') {
         atExits.set(statement.label, set & (atExits.get(statement.label) ?? UNREACHED));

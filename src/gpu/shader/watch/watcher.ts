@@ -4,7 +4,7 @@ import type { Shader } from '../../../shader/shader.js';
 export interface Watch {
   /** Runs in place of the stage's own. */
   readonly shader: Shader;
-  /** Of its trip bytes, or of its frame, which is also its key in `Gpu.servers`. */
+  /** Of its trip bytes, or of its frame, which is also its key in `Gpu.servers`. For a twin that marks, the mark. */
   readonly address: number;
 }
 
