@@ -57,6 +57,8 @@ export class Journal {
   constructor(
     private readonly listener: JournalListener,
     private readonly edits: RuntimeOptions['edits'],
+    /** Every new resource must go through this. */
+    readonly adopt: NonNullable<RuntimeOptions['adopt']> = (resource) => resource,
   ) {}
 
   /**

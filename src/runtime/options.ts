@@ -1,4 +1,5 @@
 import type { Op } from '../ops/op.js';
+import type { Resource } from '../ops/resource.js';
 import type { Call } from '../trace/call.js';
 import type { ShaderReplacement } from './shaders.js';
 
@@ -25,4 +26,6 @@ export interface RuntimeOptions {
   /** An event that the edits name. It is an error if the trace ends before it. */
   readonly lastEdited?: number;
   readonly shaders?: readonly ShaderReplacement[];
+  /** Gives the object to use for a new resource, so that several passes over one trace can share them. */
+  readonly adopt?: (resource: Resource) => Resource;
 }

@@ -24,10 +24,10 @@ export class Runtime {
 
   constructor(
     listener: JournalListener,
-    { quirks = 'documented', edits }: RuntimeOptions = {},
+    { quirks = 'documented', edits, adopt }: RuntimeOptions = {},
     readonly catalog: Catalog = new Catalog(),
   ) {
-    this.journal = new Journal(listener, edits);
+    this.journal = new Journal(listener, edits, adopt);
     const host = createHost(this.journal, catalog, quirks);
     this.doubts = host.doubts;
     this.d3d11 = new D3D11Runtime(host);

@@ -111,7 +111,9 @@ function createQueue(
   device: Device,
   { args }: { args: { pDesc: D3D12_COMMAND_QUEUE_DESC | null; ppCommandQueue: number } },
 ): void {
-  const latch = bufferResource(device.host.internalId(), PREDICATE_BYTES, 'zero', device.journal.eventId);
+  const latch = device.journal.adopt(
+    bufferResource(device.host.internalId(), PREDICATE_BYTES, 'zero', device.journal.eventId),
+  );
   device.add(args.ppCommandQueue, new Queue(args.ppCommandQueue, args.pDesc?.Type ?? 0, latch));
 }
 

@@ -39,7 +39,7 @@ export class SwapChain {
 
   createImage(id: number): Resource {
     const { BufferDesc, SampleDesc } = this.desc;
-    return {
+    return this.host.journal.adopt({
       id,
       dimension: '2d',
       format: BufferDesc.Format,
@@ -51,7 +51,7 @@ export class SwapChain {
       samples: Math.max(1, SampleDesc.Count),
       initial: 'undefined',
       createdAt: this.host.journal.eventId,
-    };
+    });
   }
 
   /** The image that waits in a place of the queue. Before the first flip, a buffer's index is its place. */

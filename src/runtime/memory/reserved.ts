@@ -166,7 +166,9 @@ export class ReservedResources implements Watcher {
     tile.ahead = more.length === 0 ? first : null;
     if (tile.ahead) this.store(tile);
     else {
-      const scratch = bufferResource(this.internalId(), writers.size * TILE_BYTES, 'zero', this.journal.eventId);
+      const scratch = this.journal.adopt(
+        bufferResource(this.internalId(), writers.size * TILE_BYTES, 'zero', this.journal.eventId),
+      );
       const replaced = [...writers.values()].every(Boolean);
       for (const op of mergeOps([first, ...more], tile.heap.bytesAt(tile.index), scratch, replaced))
         this.journal.emit(op);

@@ -53,7 +53,12 @@ test('group-shared memory is undefined until it is written, even with zero', (t)
 });
 
 test('a dispatch that updates a buffer and reads unwritten memory updates it once', (t) => {
-  t.deepEqual(computed(`${SHARES}; ld_raw r1.y, r1.x, u0.xxxx; iadd r0.x, r0.x, r1.y; iadd r0.x, r0.x, l(1)`), [null, 1, 1, 1]);
+  t.deepEqual(computed(`${SHARES}; ld_raw r1.y, r1.x, u0.xxxx; iadd r0.x, r0.x, r1.y; iadd r0.x, r0.x, l(1)`), [
+    null,
+    1,
+    1,
+    1,
+  ]);
 });
 
 test('an unwritten value that is not chosen leaves the result defined', (t) => {

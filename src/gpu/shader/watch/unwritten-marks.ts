@@ -19,7 +19,9 @@ const MARKING: WatchMode = { faults: 'unwritten', accesses: false, response: 'ma
 /** If not, running it a second time leaves the same bytes. */
 function readsWhatItMayWrite(shader: Shader): boolean {
   const { slots, arrays } = planOf(shader);
-  return [...slots, ...arrays.values()].some(({ declared, read, counted }) => declared.kind === 'uav' && (read || counted));
+  return [...slots, ...arrays.values()].some(
+    ({ declared, read, counted }) => declared.kind === 'uav' && (read || counted),
+  );
 }
 
 export class UnwrittenMarks {

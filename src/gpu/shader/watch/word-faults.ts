@@ -51,7 +51,8 @@ export class WordFaults {
     const { w } = this;
     const [handle, index, offset] = statement.args;
     const range = sharedRangeOf(statement, this.tests.fixed);
-    if (range) return statement.op === 'load-words' ? this.loadShared(statement, range) : this.writeShared(statement, range);
+    if (range)
+      return statement.op === 'load-words' ? this.loadShared(statement, range) : this.writeShared(statement, range);
     w.keep(statement);
     const binding = this.tests.fixed.bindingOf(handle);
     if (binding === null || this.options.faults !== 'all') return;
@@ -151,7 +152,8 @@ export class WordFaults {
     const { w } = this;
     const shared = this.shared!;
     const words = places.map((place) => shared.look(place));
-    const contents = (): Value[] => w.emit({ op: 'load-words', bytes: 4 }, ...statement.args.slice(0, 3), w.constant(0));
+    const contents = (): Value[] =>
+      w.emit({ op: 'load-words', bytes: 4 }, ...statement.args.slice(0, 3), w.constant(0));
     const [old, values] = [contents(), operandsOf(statement, statement.args).words];
     words.forEach((word, i) => shared.beforeWrite(word, old[i], values[i]));
     w.keep(statement);
@@ -166,7 +168,12 @@ export class WordFaults {
     let operand = statement.args[FIRST_OPERAND];
     // What it leaves behind depends on what was there.
     if (statement.function !== 'exchange')
-      operand = tests.watched(tests.unwritten('shared'), shared.isUnwritten(words[0]), operand, statement.args.slice(1, 3));
+      operand = tests.watched(
+        tests.unwritten('shared'),
+        shared.isUnwritten(words[0]),
+        operand,
+        statement.args.slice(1, 3),
+      );
     w.keep({ ...statement, args: statement.args.with(FIRST_OPERAND, operand) });
     words.forEach((word, i) => {
       this.requireWritten(statement, word, i);

@@ -20,7 +20,8 @@ function poolOf({ host }: Context, object: ResourceObject): TileHeap {
   const memory = new Map<number, Resource>();
   const tiles = new TileHeap(Math.floor(object.resource.width / TILE_BYTES), (index) => {
     const resource =
-      memory.get(index) ?? bufferResource(host.internalId(), TILE_BYTES, 'undefined', object.resource.createdAt);
+      memory.get(index) ??
+      host.journal.adopt(bufferResource(host.internalId(), TILE_BYTES, 'undefined', object.resource.createdAt));
     memory.set(index, resource);
     return { resource, offset: 0, size: TILE_BYTES };
   });

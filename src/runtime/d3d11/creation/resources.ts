@@ -140,7 +140,7 @@ function textureOf({ journal }: Host, id: number, dimension: Dimension, desc: Te
   };
   const problem = textureProblem(resource);
   if (problem) refuse(INVALID_CREATION, problem);
-  return resource;
+  return journal.adopt(resource);
 }
 
 function createTexture(
@@ -198,12 +198,9 @@ export const RESOURCE_HANDLERS: Handlers<Services> = {
   'ID3D11Device.CreateBuffer'(services, call) {
     const { pDesc, ppBuffer: id } = call.args;
     if (id === 0 || !pDesc) return;
-    add(
-      services,
-      call,
-      bufferResource(id, Math.max(1, pDesc.ByteWidth), initialContents(pDesc), services.host.journal.eventId),
-      pDesc,
-    );
+    const { journal } = services.host;
+    const resource = bufferResource(id, Math.max(1, pDesc.ByteWidth), initialContents(pDesc), journal.eventId);
+    add(services, call, journal.adopt(resource), pDesc);
   },
   'ID3D11Device.CreateTexture1D': (services, call) =>
     createTexture(services, call, call.args.ppTexture1D, '1d', call.args.pDesc),

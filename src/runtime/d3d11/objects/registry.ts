@@ -94,7 +94,7 @@ export class Registry {
 
   /** Memory of the runtime's own, which starts as zeros. */
   internalBuffer(size: number): Resource {
-    return bufferResource(this.host.internalId(), size, 'zero', this.host.journal.eventId);
+    return this.host.journal.adopt(bufferResource(this.host.internalId(), size, 'zero', this.host.journal.eventId));
   }
 
   hold(object: D3DObject): void {

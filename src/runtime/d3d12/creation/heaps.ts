@@ -44,7 +44,9 @@ function createHeap(device: Device, { args }: { args: { pDesc: D3D12_HEAP_DESC |
   checkSize(device, size);
   device.add(id, {
     type: 'heap',
-    buffer: bufferResource(id, size, initialContents(desc.Properties, desc.Flags), device.journal.eventId),
+    buffer: device.journal.adopt(
+      bufferResource(id, size, initialContents(desc.Properties, desc.Flags), device.journal.eventId),
+    ),
     heapType: desc.Properties.Type,
     cpuReadable: isMappable(desc.Properties),
     active: new Set(),

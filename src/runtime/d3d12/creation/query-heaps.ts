@@ -39,7 +39,7 @@ function createQueryHeap(
   if (size > LIMITS.resourceBytes) {
     throw new InputError(`Call ${index} asks for ${size} bytes of queries, over the limit of ${LIMITS.resourceBytes}.`);
   }
-  const results = bufferResource(device.host.internalId(), size, 'zero', device.journal.eventId);
+  const results = device.journal.adopt(bufferResource(device.host.internalId(), size, 'zero', device.journal.eventId));
   device.add(ppvHeap, { type: 'query heap', ...layout, results });
 }
 

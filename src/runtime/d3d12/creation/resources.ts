@@ -73,7 +73,7 @@ export function shapeOf(
   const problem = dimension === 'buffer' ? width === 0 && 'A buffer has no bytes.' : textureProblem(judged);
   if (problem) refuse(INVALID_CREATION, problem);
   checkSize(device, packedBytes(resource));
-  return resource;
+  return device.journal.adopt(resource);
 }
 
 function initialStatus({ InitialLayout, InitialResourceState, InitialState }: CreationArgs, buffer: boolean): Status {
@@ -163,7 +163,11 @@ function createPlaced(
     return device.add(args.ppvResource, twin);
   }
   if (isBuffer) {
-    resource = { ...resource, initial: heap.buffer.initial, placement: { heap: heap.buffer, offset: start } };
+    resource = device.journal.adopt({
+      ...resource,
+      initial: heap.buffer.initial,
+      placement: { heap: heap.buffer, offset: start },
+    });
     heap.references++;
   }
   const tracked = register(device, call, resource, heap.heapType);
