@@ -3,7 +3,7 @@
 import type { SpecialInput } from '../../shader/interface.js';
 import type { Variant } from '../shader/bind.js';
 import { prepareShader } from '../shader/emit.js';
-import type { ShaderHost, ShaderResult } from '../shader/host.js';
+import type { ShaderHost, ShaderMemory, ShaderResult } from '../shader/host.js';
 import { planOf } from '../shader/plan.js';
 import { FINISHED, ScratchOffset } from '../shader/scratch.js';
 import { exchangeBytes, gatherQuad } from '../shader/waves.js';
@@ -20,11 +20,9 @@ export interface GroupLayout {
 }
 
 /** Addresses in the arena, as locals. */
-export interface GroupMemory {
-  readonly block: I32;
+export interface GroupMemory extends Pick<ShaderMemory, 'block' | 'payload' | 'touches'> {
   /** `GroupLayout.bytes`, for the running thread alone. */
   readonly own: I32;
-  readonly payload?: I32;
 }
 
 /** What a mesh or amplification stage adds to the ids of a thread. */
@@ -68,7 +66,7 @@ function threadTable([width, height]: readonly number[], quads: number, square: 
 export function prepareGroup(
   fn: FunctionBuilder,
   variant: Variant,
-  { block, own: shared, payload }: GroupMemory,
+  { own: shared, ...given }: GroupMemory,
 ): (groupId: readonly V128[], host?: GroupHost) => void {
   const { groupSize } = variant.shader.declarations;
   const { program, waveOperands } = planOf(variant.shader);
@@ -78,7 +76,7 @@ export function prepareGroup(
   const table = fn.module.constants.address(`threads of ${groupSize.join()} ${program.squareQuads}`, () =>
     threadTable(groupSize, quads, program.squareQuads),
   );
-  const run = prepareShader(fn, variant, { block, scratch, shared, payload, wave });
+  const run = prepareShader(fn, variant, { ...given, scratch, shared, wave });
 
   const runQuad = (groupId: readonly V128[], host: GroupHost, quad: I32): void => {
     const inGroup = (axis: number): V128 => v128.load(i32.shl(quad, 6), table + 16 * axis);

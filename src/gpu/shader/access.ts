@@ -50,7 +50,7 @@ function count({ fn, effective, tracking }: Access, view: View, step: number): D
   return rawDatum(old, tracking ? view.lanes('counterMark') : null);
 }
 
-function texelsAt({ fn }: Access, view: View, address: readonly Datum[], sample?: Datum, mip?: Datum): Cells {
+export function texelsAt({ fn }: Access, view: View, address: readonly Datum[], sample?: Datum, mip?: Datum): Cells {
   const place = address.map((part) => bitsOf(fn, part));
   return locate(view, place, mip && mip.constant !== 0 ? bitsOf(fn, mip) : undefined, sample && bitsOf(fn, sample));
 }
@@ -72,12 +72,13 @@ function storeTexel(access: Access, view: View): void {
 export function accessWords(
   access: Access,
   locator: (index: V128, offset: V128, bytes: number) => WordLocator,
+  isDeviceMemory: boolean,
 ): Datum[] {
   const { fn, operation, args, wanted } = access;
   if (!('bytes' in operation)) return resultTypes(operation).map(() => constantDatum(0));
   const [index, offset] = operandsOf(operation, args).address.map((part) => bitsOf(fn, part));
   const at = locator(index, offset, operation.bytes);
-  if (operation.op === 'atomic') return updateCells(access, operation, at(0));
+  if (operation.op === 'atomic') return updateCells(access, operation, at(0), isDeviceMemory);
   if (operation.op === 'load-words') return loadWords(fn, at, operation.bytes, wanted);
   storeWords(access, at, operation.bytes, operandsOf(operation, args).words);
   return [];
@@ -109,8 +110,8 @@ export function emitAccess(access: Access, view: Opened, sampler: Opened): Datum
       return [];
   }
   if (shape === 'raw' || shape === 'structured') {
-    return accessWords(access, (index, offset, bytes) => bufferWords(view, stride, index, offset, bytes));
+    return accessWords(access, (index, offset, bytes) => bufferWords(view, stride, index, offset, bytes), true);
   }
   if (operation.op !== 'atomic' || view.elementBytes !== operation.bytes) return nothing;
-  return updateCells(access, operation, texelsAt(access, view, operandsOf(operation, args).address));
+  return updateCells(access, operation, texelsAt(access, view, operandsOf(operation, args).address), true);
 }

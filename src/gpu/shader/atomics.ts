@@ -1,9 +1,9 @@
-// Lane by lane. Work with atomics runs on one thread, so plain loads and stores do.
+// Lane by lane. Threads share an element only for updates whose order cannot show, so others need no real atomics.
 import type { AtomicFunction, StatementOf } from '../../shader/ir/program.js';
 import { operandsOf } from '../../shader/ir/signatures.js';
 import { loadMarks, marksWhere, storeMarks, worstOf } from '../sampling/marks.js';
 import type { Cells } from '../sampling/texels.js';
-import { i32, i32x4, i64, select, v128, type I64, type V128 } from '../wasm/index.js';
+import { atomic, i32, i32x4, i64, select, v128, type I32, type I64, type V128 } from '../wasm/index.js';
 import { forEachLane } from '../wasm/lanes.js';
 import type { Access } from './access.js';
 import { bitsOf, rawDatum, worstMark, type Datum } from './values.js';
@@ -24,15 +24,40 @@ const UPDATES: Record<AtomicFunction, (old: I64, operand: I64, comparand: I64) =
 
 const highOf = (value: I64): ReturnType<typeof i32.wrap_i64> => i32.wrap_i64(i64.shr_u(value, 32));
 
-/** Gives the low and high words of the old value. */
-export function updateCells(
-  access: Access,
-  atomic: Pick<StatementOf<'atomic'>, 'op' | 'function' | 'bytes'>,
-  cells: Cells,
-): Datum[] {
+type Atomic = Pick<StatementOf<'atomic'>, 'op' | 'function' | 'bytes'>;
+
+const INSTRUCTIONS = { add: atomic.add, and: atomic.and, or: atomic.or, xor: atomic.xor };
+const REPLACES = { imin: i32.lt_s, imax: i32.gt_s, umin: i32.lt_u, umax: i32.gt_u };
+
+/** Whether updates like this one give the same in any order. `wanted` is its results that are used. */
+export function commutes({ function: name, bytes }: Atomic, wanted: readonly number[]): boolean {
+  return wanted.length === 0 && bytes === 4 && (name in INSTRUCTIONS || name in REPLACES);
+}
+
+function accumulate({ fn, args, effective }: Access, update: Atomic, cells: Cells): void {
+  const operands = bitsOf(fn, operandsOf(update, args).operand[0]);
+  // A real atomic traps on an address that is not aligned, which only a view that Direct3D forbids can give.
+  const addresses = fn.let(v128.and(cells.addresses, -4));
+  forEachLane(fn, v128.and(effective, cells.valid), (lane) => {
+    const [address, operand] = [addresses, operands].map((lanes): I32 => fn.let(i32x4.extract_lane(lanes, lane)));
+    const name = update.function;
+    if (name in INSTRUCTIONS) return fn.emit(INSTRUCTIONS[name as keyof typeof INSTRUCTIONS](address, operand));
+    const seen = fn.let(atomic.load(address));
+    fn.while(REPLACES[name as keyof typeof REPLACES](operand, seen), () =>
+      fn.set(seen, atomic.cmpxchg(address, seen, operand)),
+    );
+  });
+}
+
+/** Gives the low and high words of the old value. Other threads can reach only device memory. */
+export function updateCells(access: Access, update: Atomic, cells: Cells, isDeviceMemory: boolean): Datum[] {
+  if (isDeviceMemory && !cells.marks && commutes(update, access.wanted)) {
+    accumulate(access, update, cells);
+    return [];
+  }
   const { fn, args, effective, doubt } = access;
-  const isWide = atomic.bytes === 8;
-  const given = operandsOf(atomic, args);
+  const isWide = update.bytes === 8;
+  const given = operandsOf(update, args);
   const [operand, comparand] = [given.operand, given.comparand].map((words) =>
     words.map((word) => fn.let(bitsOf(fn, word))),
   );
@@ -48,7 +73,7 @@ export function updateCells(
     };
     const address = fn.let(i32x4.extract_lane(addresses, lane));
     const old = fn.let(isWide ? i64.load(address) : i64.shl(i64.load32_u(address), 32));
-    const updated = UPDATES[atomic.function](old, joined(operand), joined(comparand));
+    const updated = UPDATES[update.function](old, joined(operand), joined(comparand));
     fn.emit(isWide ? i64.store(address, updated) : i32.store(address, highOf(updated)));
     fn.set(low, i32x4.replace_lane(low, lane, isWide ? i32.wrap_i64(old) : highOf(old)));
     if (isWide) fn.set(high, i32x4.replace_lane(high, lane, highOf(old)));
@@ -56,7 +81,7 @@ export function updateCells(
     const thisLane = i32x4.of(...[0, 1, 2, 3].map((i) => -(i === lane)));
     const oldMark = marksWhere(thisLane, loadMarks(fn, markAt, cells.marksEach)) as V128;
     fn.set(mark, v128.or(mark, oldMark));
-    const newMark = atomic.function === 'exchange' ? givenMark : worstOf(fn, [oldMark, givenMark]);
+    const newMark = update.function === 'exchange' ? givenMark : worstOf(fn, [oldMark, givenMark]);
     storeMarks(fn, markAt, cells.marksEach, newMark, thisLane);
   });
   return [rawDatum(low, mark), rawDatum(high, mark)];

@@ -9,6 +9,7 @@ import { BUDGET_EXPONENT } from './control.js';
 import { describe, writeRecord, type Described } from './descriptors.js';
 import { Directory } from './directory.js';
 import { BlockOffset, knownPlan, planOf, type Plan, type Slot, type Uniforms } from './plan.js';
+import { extentOf, type ViewExtent } from './touches.js';
 import { copyUniforms, markOffsetsOf, wordOf } from './uniforms.js';
 import { variantOf, type Variant } from './variant.js';
 import { Watcher } from './watch/watcher.js';
@@ -27,6 +28,8 @@ export class BoundStage {
   readonly variant: Variant;
   /** The descriptors that running the shader has fetched from arrays. */
   readonly fetched: Descriptor[] = [];
+  /** What is in each slot. */
+  readonly descriptors: readonly Descriptor[];
   private readonly plan: Plan;
   /** The words of the block before its records. */
   private readonly fixed: number[];
@@ -57,7 +60,7 @@ export class BoundStage {
     for (const uniforms of plan.uniforms) {
       tracking = copyUniforms(gpu.memory, uniforms, this.descriptorOf(uniforms), this.fixed) || tracking;
     }
-    const descriptors = plan.slots.map((slot) => this.descriptorOf(slot));
+    const descriptors = (this.descriptors = plan.slots.map((slot) => this.descriptorOf(slot)));
     tracking ||= this.indexesPastEnd;
     const describeSlots = (): Described[] => plan.slots.map((slot, i) => describe(gpu, slot, descriptors[i], tracking));
     this.slots = describeSlots();
@@ -85,6 +88,16 @@ export class BoundStage {
     }
   }
 
+  /** Null where nothing usable is bound. */
+  extentOf(slot: Slot): ViewExtent | null {
+    return extentOf(slot, this.slots[this.plan.slots.indexOf(slot)]);
+  }
+
+  /** Some invocation has run out of its budget. */
+  get isExhausted(): boolean {
+    return this.gpu.memory.arena.u32[(this.address + BlockOffset.exhausted) / 4] !== 0;
+  }
+
   /** Acts on what the code left in the block. Call it when all invocations have run. */
   finish(): void {
     const { directory } = this;
@@ -92,7 +105,7 @@ export class BoundStage {
     const { u32 } = memory.arena;
     this.directory = null;
     directory?.close();
-    if (u32[(this.address + BlockOffset.exhausted) / 4] !== 0) {
+    if (this.isExhausted) {
       throw new UnsupportedError(`a shader that did not end within its budget of 2^${BUDGET_EXPONENT} operations`);
     }
     const mark = u32[(this.address + BlockOffset.spoiled) / 4];

@@ -1,9 +1,8 @@
 import { emitTrace } from '../debug/emit.js';
 import { runsInGroups } from '../../shader/interface.js';
 import { isAccess, type OutputSlot, type Statement, type StatementOf } from '../../shader/ir/program.js';
-import { raiseMark } from '../sampling/marks.js';
-import { i32, i32x4, v128, type FunctionBuilder } from '../wasm/index.js';
-import { maximumAcross } from '../wasm/lanes.js';
+import { raiseMark } from '../raster/kernels/common.js';
+import { i32x4, v128, type FunctionBuilder } from '../wasm/index.js';
 import { accessArray, clearArrays, loadTableRow } from './arrays.js';
 import type { Variant } from './variant.js';
 import { ControlFlow } from './control.js';
@@ -123,8 +122,7 @@ function emitBody(run: Invocation): ShaderResult {
   if (doubt && plan.stops.size > 0)
     fn.emit(v128.store(run.memory.scratch, v128.and(doubt, host.mask), ScratchOffset.doubt));
   // A lane in doubt might have written anywhere.
-  if (doubt && plan.writes)
-    raiseMark(fn, i32.add(run.memory.block, BlockOffset.spoiled), maximumAcross(fn, v128.and(doubt, host.mask)));
+  if (doubt && plan.writes) raiseMark(fn, run.memory.block, BlockOffset.spoiled, v128.and(doubt, host.mask));
   const last = plan.program.body.at(-1);
   const { stage, declarations } = plan.shader;
   const isUnsure = declarations.discards || stage === 'geometry' || stage === 'hull' || runsInGroups(stage);

@@ -2,6 +2,7 @@
 // For a pixel shader the lanes are a 2x2 quad: top left, top right, bottom left, bottom right.
 import type { RecordSpace, SpecialInput, SpecialOutput } from '../../shader/interface.js';
 import type { I32, V128 } from '../wasm/index.js';
+import type { Slot } from './plan.js';
 
 export interface Lanes {
   readonly value: V128;
@@ -88,6 +89,8 @@ export interface ShaderMemory {
   readonly payload?: I32;
   /** Thread groups: the wave's exchange, and the number in the wave of the first of the four lanes. */
   readonly wave?: { readonly exchange: I32; readonly firstLane: I32 };
+  /** Dispatches on trial: the running thread's map of touches for each slot that is checked. */
+  readonly touches?: ReadonlyMap<Slot, I32>;
 }
 
 export const PAYLOAD_MARKS = 32768;

@@ -79,7 +79,8 @@ function takesDerivatives(statement: Statement): boolean {
     : statement.op === 'arithmetic' && isDerivative(statement.name);
 }
 
-function needsHelpers(statement: Statement): boolean {
+/** It may look at the lanes of its quad that are not running. */
+export function needsHelpers(statement: Statement): boolean {
   return statement.op === 'wave-share'
     ? statement.helpers
     : statement.op === 'quad-read' || takesDerivatives(statement);

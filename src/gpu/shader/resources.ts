@@ -1,6 +1,7 @@
 // Finds what an access names, and emits it in place or as a call.
 import { isWrite, type MemoryRange } from '../../shader/ir/program.js';
 import { operandsOf } from '../../shader/ir/signatures.js';
+import { View } from '../sampling/view.js';
 import { i32, i32x4, v128, type I32, type V128 } from '../wasm/index.js';
 import { firstOf } from '../wasm/lanes.js';
 import { accessWords, emitAccess, type Access } from './access.js';
@@ -9,6 +10,7 @@ import { accessFunction, callWithFrame, shapeOf } from './frames.js';
 import { PAYLOAD_MARKS } from './host.js';
 import type { Invocation } from './invocation.js';
 import { BlockOffset, handlesOf, type AccessStatement, type Site, type Slot } from './plan.js';
+import { noteTouches } from './touches.js';
 import { constantDatum, worstMark, type Datum } from './values.js';
 import { memoryWords } from './words.js';
 
@@ -23,15 +25,20 @@ function accessMemory({ memory, plan }: Invocation, access: Access, range: Memor
   const isShared = range.space === 'shared';
   const start = i32.add((isShared ? memory.shared : memory.payload) ?? 0, range.offset);
   const marks = access.tracking ? (isShared ? plan.program.sharedBytes : PAYLOAD_MARKS) : null;
-  return accessWords(access, (index, offset, bytes) =>
-    memoryWords(access.fn, start, range, marks, index, offset, bytes),
+  return accessWords(
+    access,
+    (index, offset, bytes) => memoryWords(access.fn, start, range, marks, index, offset, bytes),
+    false,
   );
 }
 
 function accessSlots(run: Invocation, access: Access, slots: readonly Slot[]): Datum[] {
   const { fn, plan, variant, prologue, memory } = run;
-  if (plan.inlinesAccesses)
-    return emitAccess(access, prologue.slots.get(slots[0])!, prologue.slots.get(slots[1]) ?? null);
+  if (plan.inlinesAccesses) {
+    const [view, map] = [prologue.slots.get(slots[0])!, memory.touches?.get(slots[0])];
+    if (map && view instanceof View) noteTouches({ ...access, effective: run.active }, view, map);
+    return emitAccess(access, view, prologue.slots.get(slots[1]) ?? null);
+  }
   const { fn: _fn, args: _args, effective, doubt: _doubt, ...shape } = access;
   const [view, sampler] = slots.map((slot) => variant.kinds[plan.slots.indexOf(slot)]);
   const call = fn.module.once(`access ${JSON.stringify(shape)} ${view.key} ${sampler?.key}`, () =>

@@ -101,6 +101,10 @@ class Propagation {
     const identity = statement.op === 'get' ? statement.variable : identityOf(statement);
     const earlier = identity === null ? null : this.recall(identity, known);
     if (earlier) return this.replace(statement, earlier);
+    // An id that was put aside before a meeting is asked for again, so that it is still known for what it is.
+    const source = statement.op === 'get' && this.fixed.producers.get(known.get(statement.variable)?.values[0] ?? -1);
+    if (source && source.op === 'special')
+      return this.statement({ ...source, results: statement.results, place: statement.place }, known);
     if (this.fixed.note(statement)) {
       if (typeof identity === 'string') this.inFront.set(identity, statement.results);
       this.front.push(statement);

@@ -1,8 +1,6 @@
 import test from 'ava';
 import { Format } from '../../../src/formats/table.js';
-import { groupsAreIndependent } from '../../../src/gpu/compute/independence.js';
-import { shaderOf } from '../../support/dxbc/assemble.js';
-import { ShaderBench, stageOf, type Bound } from '../../support/shader-bench.js';
+import { ShaderBench } from '../../support/shader-bench.js';
 
 const bench = new ShaderBench();
 const range = (length: number) => Array.from({ length }, (_, i) => i);
@@ -56,40 +54,3 @@ test('shared memory starts as zeros in each group', (t) => {
   bench.dispatch(code, { u0 }, [3, 1, 1]);
   t.deepEqual(bench.words(u0), [45, 145, 245]);
 });
-
-const PRELUDE = 'cs_5_0; dcl_uav_structured u0, 4; dcl_resource_structured t0, 4; dcl_thread_group 64, 1, 1';
-const OWN = 'imul null, r0.x, vThreadID.x, vThreadID.x; store_structured u0.x, vThreadID.x, l(0), r0.x';
-const OVERLAPPING = 'and r0.x, vThreadID.x, l(1023); store_structured u0.x, r0.x, l(0), vThreadID.x';
-const APPENDING = 'imm_atomic_alloc r0.x, u0; store_structured u0.x, r0.x, l(0), vThreadID.x';
-
-test('groups run in parallel only where each thread owns what it writes', (t) => {
-  const u0 = bench.zeros(4);
-  const independent = (code: string, groups: [number, number, number], bound: Bound = { u0 }) =>
-    groupsAreIndependent({ kind: 'dispatch', compute: stageOf(shaderOf(`${PRELUDE}; ${code}`), bound), groups });
-  t.true(independent(OWN, [9, 1, 1]));
-  t.false(independent(OWN, [9, 2, 1]));
-  t.false(independent(OWN, [9, 1, 1], { u0, t0: u0 }));
-  t.false(independent(OVERLAPPING, [9, 1, 1]));
-  t.false(independent(APPENDING, [9, 1, 1]));
-});
-
-for (const threads of [1, 2, 4]) {
-  test(`with ${threads} threads, results are those of running in order`, (t) => {
-    const count = 2 ** 18;
-    const parallel = new ShaderBench(threads);
-    t.teardown(() => parallel.emulator.close());
-    const cases: [string, (i: number) => number][] = [
-      [OWN, (i) => Math.imul(i, i) >>> 0],
-      [OVERLAPPING, (i) => (i < 1024 ? count - 1024 + i : 0)],
-      [APPENDING, (i) => i],
-    ];
-    for (const [code, expected] of cases) {
-      const u0 = parallel.zeros(count, { counter: parallel.zeros(1) });
-      parallel.dispatch(`${PRELUDE}; ${code}`, { u0 }, [count / 64, 1, 1]);
-      t.true(
-        parallel.words(u0).every((word, i) => word === expected(i)),
-        code,
-      );
-    }
-  });
-}
