@@ -4,7 +4,7 @@ import { pixelFlag } from '../src/cli/compare-flags.js';
 import { indexFlag, resourceFlag, traceArg } from '../src/cli/flags.js';
 import { imageFlags, imageSettings } from '../src/cli/image-flags.js';
 import { replayFlags, replaySettings } from '../src/cli/replay-flags.js';
-import { Timeline } from '../src/replay/timeline.js';
+import { withRun } from '../src/replay/long/run-cache.js';
 
 const { mip, slice, sample, plane, as } = imageFlags;
 
@@ -39,7 +39,7 @@ export default class PixelHistory extends BaseCommand {
       threads,
     } = flags;
     const trace = await this.openTrace(args.trace);
-    const timeline = Timeline.of(trace.calls(this.progress.stage('Reading')), replaySettings(flags));
+    const settings = { ...replaySettings(flags), reading: this.progress.stage('Reading') };
     const options = {
       ...imageSettings(flags),
       x,
@@ -49,11 +49,14 @@ export default class PixelHistory extends BaseCommand {
       threads,
       progress: this.progress.stage('Replaying'),
     };
-    const history = pixelHistory(timeline, timeline.resource(flags.resource, event), options);
+    const [history, catalog] = withRun(
+      trace,
+      settings,
+      (run) => [pixelHistory(run, run.resource(flags.resource, event), options), run.catalog] as const,
+    );
     for (const { sentence, fragments } of history.events)
       this.print(sentence, ...fragments.map((fragment) => `  ${fragment.sentence}`));
-    if (history.events.length === 0)
-      this.print(`No event touched ${x},${y} of ${timeline.catalog.label(history.resource)}.`);
+    if (history.events.length === 0) this.print(`No event touched ${x},${y} of ${catalog.label(history.resource)}.`);
     if (history.events.at(-1)?.after.state === 'unknown') process.exitCode = EXIT.unanswered;
     return history;
   }

@@ -14,9 +14,10 @@ import { InputError } from '../io/errors.js';
 import type { EventFilter, FoundEvent } from '../query/events.js';
 import { openIndex } from '../query/open.js';
 import type { TraceIndex } from '../query/trace-index.js';
+import type { IndexedRun } from '../replay/long/indexed-run.js';
+import { withRun } from '../replay/long/run-cache.js';
 import { withReplayer } from '../replay/replayer.js';
 import { seek } from '../replay/seek.js';
-import { Timeline } from '../replay/timeline.js';
 import { parseWhatIf } from '../replay/what-if.js';
 import type { Quirks, RuntimeOptions } from '../runtime/options.js';
 import { withReader, type TraceReader } from '../trace/reader.js';
@@ -127,6 +128,8 @@ function readPixels(reader: TraceReader, text: string, options: ReadOptions): Pi
 /** Checks that a file is a trace. It holds nothing open, so there is nothing to close. */
 export function openTrace(path: string): Trace {
   const { truncated } = withReader(path, (reader) => reader);
+  const running = <T>(options: ReplayOptions, use: (run: IndexedRun) => T): T =>
+    withReader(path, (reader) => withRun(reader, settingsOf(options), use));
   return {
     path,
     truncated,
@@ -139,22 +142,15 @@ export function openTrace(path: string): Trace {
     replay: (options = {}) => withReader(path, (reader) => replayTrace(reader, settingsOf(options))),
     check: (options = {}) => withReader(path, (reader) => check(reader, settingsOf(options))),
     read: (resource, options = {}) => withReader(path, (reader) => readPixels(reader, resourceText(resource), options)),
-    debug: (event, options) =>
-      withReader(path, (reader) =>
-        debugShader(Timeline.of(reader.calls(), settingsOf(options)), { ...options, event }),
-      ),
-    mesh: (event, options = {}) =>
-      withReader(path, (reader) => meshOf(Timeline.of(reader.calls(), settingsOf(options)), { ...options, event })),
+    debug: (event, options) => running(options, (run) => debugShader(run.timelineTo(event), { ...options, event })),
+    mesh: (event, options = {}) => running(options, (run) => meshOf(run.timelineTo(event), { ...options, event })),
     overlay: (event, kind, options = {}) =>
-      withReader(path, (reader) =>
-        overlayOf(Timeline.of(reader.calls(), settingsOf(options)), { ...options, event, kind }),
-      ),
+      running(options, (run) => overlayOf(run.timelineTo(event), { ...options, event, kind })),
     constants: (event, options = {}) =>
       withReader(path, (reader) => constantsAt(reader.calls(), { ...settingsOf(options), event })),
     history: (resource, x, y, options = {}) =>
-      withReader(path, (reader) => {
-        const timeline = Timeline.of(reader.calls(), settingsOf(options));
-        return pixelHistory(timeline, timeline.resource(resourceText(resource), options.event), { ...options, x, y });
-      }),
+      running(options, (run) =>
+        pixelHistory(run, run.resource(resourceText(resource), options.event), { ...options, x, y }),
+      ),
   };
 }

@@ -1,7 +1,7 @@
 import Sqlite, { type Database } from 'better-sqlite3';
 import { InputError, messageOf } from '../io/errors.js';
 import { assertSqlite } from '../io/sqlite.js';
-import { claim, discard, indexPathOf, store } from './cache.js';
+import { claim, discard, indexPathOf, store } from '../io/index-cache.js';
 import { TraceIndex } from './trace-index.js';
 
 export interface IndexOptions {

@@ -1,3 +1,4 @@
+import type { Snapshot } from '../gpu/memory/tile.js';
 import { backingRegion, coversWholeSubresources, regionOf, subresourceAt, subresourceIndex } from '../ops/geometry.js';
 import type { Op } from '../ops/op.js';
 import type { Resource, Subresource } from '../ops/resource.js';
@@ -8,6 +9,10 @@ export interface Version {
   readonly subresource: Subresource;
   /** Null for a resource as it was created. */
   readonly step: Step | null;
+  /** Set once its step has been cut off from its inputs, and so can no longer be run. */
+  contents?: Snapshot;
+  /** Equal for one version in all timelines of a run, so that they share their checkpoints. */
+  name?: string;
 }
 
 /** An event that writes, with the versions that its results depend on. */
@@ -18,7 +23,18 @@ export interface Step {
   /** More inputs: those behind each large descriptor table, in arrays that many steps share. */
   readonly tables: readonly Pages<Version>[];
   readonly outputs: readonly Version[];
+  /** For an event that is not held, and so has no ops or inputs here: works out the contents of such versions. */
+  readonly recall?: Recall;
 }
+
+/** What a `Recall` needs of a replayer. */
+export interface Executor {
+  load(versions: readonly Version[]): void;
+  snapshot(version: Version): Snapshot;
+  forget(versions: Iterable<Version>): void;
+}
+
+export type Recall = (versions: readonly Version[], executor: Executor) => Map<Version, Snapshot>;
 
 /** The inputs of a step, without those of the arrays in `seen`, to which it adds. */
 export function inputsOf({ inputs, tables }: Step, seen: Set<object>): readonly Version[] {
@@ -51,7 +67,7 @@ export function initialVersion({ resource, plane, mip, slice }: Subresource): Ve
 }
 
 /** The event of a step that comes before the trace. */
-const BEFORE_ALL = -1;
+export const BEFORE_ALL = -1;
 
 /** Gives a new buffer, which is in no trace, the contents that some ops write. Every dataflow starts from those. */
 export function preset(resource: Resource, ops: readonly Op[]): void {
@@ -67,7 +83,7 @@ export function preset(resource: Resource, ops: readonly Op[]): void {
   initialVersions.set(resource, step.outputs);
 }
 
-const changesContents = (op: Op): boolean => op.kind !== 'output' && op.kind !== 'release';
+export const changesContents = (op: Op): boolean => op.kind !== 'output' && op.kind !== 'release';
 
 /**
  * Links each write to what it depends on, without touching a pixel. It holds only the current versions, so a history
@@ -127,11 +143,12 @@ export class Dataflow implements Moment {
   }
 
   /** Adds a step of another dataflow. Where its inputs are the same here, so are its outputs. */
-  repeat(step: Step): void {
+  repeat(step: Step): Step {
     const isCurrent = (input: Version): boolean => this.versionOf(input.subresource) === input;
-    if (step.inputs.every(isCurrent) && step.tables.every((pages) => this.tables.areCurrent(pages)))
-      for (const output of step.outputs) this.setVersion(output);
-    else this.add(step.event, step.ops);
+    if (!step.inputs.every(isCurrent) || !step.tables.every((pages) => this.tables.areCurrent(pages)))
+      return this.add(step.event, step.ops)!;
+    for (const output of step.outputs) this.setVersion(output);
+    return step;
   }
 
   /** A copy, which later events leave as it is. */
@@ -139,6 +156,11 @@ export class Dataflow implements Moment {
     const copy = new Dataflow(this.base);
     for (const [resource, versions] of this.versions) copy.versions.set(resource, versions.slice());
     return copy;
+  }
+
+  setVersion(version: Version): void {
+    this.tables.written(version.subresource.resource);
+    this.versionsOf(version.subresource.resource)[subresourceIndex(version.subresource)] = version;
   }
 
   forget(resource: Resource): void {
@@ -150,11 +172,6 @@ export class Dataflow implements Moment {
     let versions = this.versions.get(resource);
     if (!versions) this.versions.set(resource, (versions = []));
     return versions;
-  }
-
-  private setVersion(version: Version): void {
-    this.tables.written(version.subresource.resource);
-    this.versionsOf(version.subresource.resource)[subresourceIndex(version.subresource)] = version;
   }
 
   private versionAt(resource: Resource, index: number): Version {

@@ -2,11 +2,12 @@ import { Emulator, type EmulatorOptions } from '../gpu/emulator.js';
 import { layOut } from '../gpu/memory/layout.js';
 import type { Snapshot } from '../gpu/memory/tile.js';
 import { initialTile } from '../gpu/memory/tile-store.js';
+import { groupBy } from '../io/group-by.js';
 import type { Contents } from '../ops/contents.js';
 import { subresourceIndex } from '../ops/geometry.js';
 import type { Box, Resource, Subresource } from '../ops/resource.js';
 import { Checkpoints } from './checkpoints.js';
-import { inputsOf, type Moment, type Step, type Version } from './dataflow.js';
+import { BEFORE_ALL, inputsOf, type Moment, type Step, type Version } from './dataflow.js';
 
 const DEFAULT_CACHE_BYTES = 512 * 2 ** 20;
 
@@ -54,7 +55,7 @@ export class Replayer {
 
   /** Equal tiles of two snapshots are often the same object. */
   snapshot(version: Version): Snapshot {
-    const cached = this.checkpoints.get(version);
+    const cached = version.contents ?? this.checkpoints.get(version);
     if (cached) return cached;
     this.load([version]);
     return this.emulator.memory.snapshot(version.subresource);
@@ -84,6 +85,23 @@ export class Replayer {
     for (const version of versions) this.restore(version, cached);
   }
 
+  /** These versions will not be asked for again, unless they hold their own contents. */
+  forget(versions: Iterable<Version>): void {
+    for (const version of versions) {
+      this.checkpoints.delete(version);
+      this.unsaved.delete(version);
+    }
+    // Preset buffers come and go by the thousand, and are quickly filled again.
+    for (const [resource, live] of this.live) {
+      const version = live.get(0);
+      if (version?.step?.event !== BEFORE_ALL) continue;
+      this.checkpoints.delete(version);
+      this.unsaved.delete(version);
+      this.live.delete(resource);
+      this.emulator.memory.release(resource);
+    }
+  }
+
   /** Frees the emulator's memory, as when a timeline is done with. Checkpoints stay. */
   reset(): void {
     this.save();
@@ -98,17 +116,25 @@ export class Replayer {
   private plan(wanted: readonly Version[]): Plan {
     const steps = new Set<Step>();
     const cached = new Map<Version, Snapshot>();
+    const absent = new Set<Version>();
     const [open, seen] = [[...wanted], new Set<object>()];
     for (let version = open.pop(); version; version = open.pop()) {
       const { step } = version;
       if (!step || steps.has(step) || cached.has(version)) continue;
-      const snapshot = this.checkpoints.get(version);
+      const snapshot = version.contents ?? this.checkpoints.get(version);
       if (snapshot) {
         cached.set(version, snapshot);
         continue;
       }
-      steps.add(step);
+      if (step.recall) absent.add(version);
+      else steps.add(step);
       for (const input of inputsOf(step, seen)) open.push(input);
+    }
+    for (const group of groupBy(absent, ({ step }) => step!.recall)) {
+      for (const [version, snapshot] of group[0].step!.recall!(group, this)) {
+        cached.set(version, snapshot);
+        this.checkpoints.add(version, snapshot);
+      }
     }
     return { steps: [...steps].sort((a, b) => a.event - b.event), cached };
   }

@@ -1,9 +1,10 @@
+import { BlobPlaces } from './blob-places.js';
 import { chunkContents, CONTENT, enterPacket, readFields } from './container.js';
 import type { Data } from './data.js';
 import type { PacketFile, PlacedChunk } from './packet-file.js';
 import { DELIMITED, hex, Reader, tag } from './wire.js';
 
-const CACHE_BYTES = 64 * 2 ** 20;
+const CACHE_BYTES = 16 * 2 ** 20;
 
 interface LoadedChunk {
   readonly size: number;
@@ -25,18 +26,18 @@ class StoredData implements Data {
 
 /** Knows where each blob of a file lies, and keeps the chunks that were used last. */
 export class BlobStore {
-  private readonly offsets = new Map<string, number>();
+  places = new BlobPlaces();
   private readonly cache = new Map<number, LoadedChunk>();
   private cachedBytes = 0;
 
   constructor(private readonly file: PacketFile) {}
 
   add({ blobs, offset }: PlacedChunk): void {
-    for (const hash of blobs) this.offsets.set(hash, offset);
+    for (const hash of blobs) this.places.set(hash, offset);
   }
 
   readonly lookup = (hash: string, size: number): Data => {
-    const offset = this.offsets.get(hash);
+    const offset = this.places.get(hash);
     if (offset === undefined)
       throw new RangeError(`a call needs the blob ${hash.slice(0, 32)}, which does not come before it`);
     return new StoredData(this, offset, hash, size);

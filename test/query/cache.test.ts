@@ -3,7 +3,7 @@ import { execFile } from 'node:child_process';
 import { existsSync, readdirSync, readFileSync, statSync, truncateSync, utimesSync, writeFileSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import { promisify } from 'node:util';
-import { CACHE_LIMITS, indexPathOf, prune } from '../../src/query/cache.js';
+import { CACHE_LIMITS, indexPathOf, prune } from '../../src/io/index-cache.js';
 import { openIndex } from '../../src/query/open.js';
 import { clearcut, entryPoint, scratchFolder } from '../support/cli.js';
 import { twoFrames, written } from './fixture.js';

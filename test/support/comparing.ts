@@ -3,11 +3,14 @@ import { Comparison } from '../../src/analysis/diff/comparison.js';
 import { diff } from '../../src/analysis/diff/diff.js';
 import { loadSubject } from '../../src/analysis/diff/subject.js';
 import { D3D12Recorder } from '../../src/record/d3d12.js';
+import { IndexedRun } from '../../src/replay/long/indexed-run.js';
 import { Replayer } from '../../src/replay/replayer.js';
 import { TraceReader } from '../../src/trace/reader.js';
 import { sampleTrace } from './cli.js';
 
 export const replayer = new Replayer({ threads: 1, cacheBytes: 2 ** 27 });
+
+export const runOf = (calls, options) => IndexedRun.read({ calls: () => calls }, options);
 
 export const subjectOf = (calls) => loadSubject({ calls: () => calls });
 

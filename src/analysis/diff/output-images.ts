@@ -12,7 +12,7 @@ export function writeOutputImages(
   sides: readonly [string, string],
 ): OutputImages {
   const when = via === 'end' ? 'end' : `${via}-frame${frame}`;
-  const name = resource.startsWith('#') ? 'resource' : fileNamePart(resource);
+  const name = resource.startsWith('#') ? 'resource' : fileNamePart(resource.replace(/ \(#\d+\)$/, ''));
   const stem = join(
     folder,
     `${when}-${name}-${b}-${fileNamePart(plane)}${mip > 0 ? `-mip${mip}` : ''}${slice > 0 ? `-slice${slice}` : ''}`,

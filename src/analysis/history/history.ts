@@ -7,13 +7,13 @@ import { accessesOf } from '../../ops/accesses.js';
 import { subresourceIndex, subresourcesOf } from '../../ops/geometry.js';
 import type { Op } from '../../ops/op.js';
 import type { Resource } from '../../ops/resource.js';
-import { coneOf } from '../../replay/cone.js';
-import type { Version } from '../../replay/dataflow.js';
-import type { Timeline } from '../../replay/timeline.js';
+import { changesContents } from '../../replay/dataflow.js';
+import type { IndexedRun } from '../../replay/long/indexed-run.js';
+import type { Run } from '../../replay/long/run.js';
 import type { EventKind } from '../../runtime/event.js';
 import { eventText, reportEvent, type EventReport } from '../diff/event-report.js';
 import { reportFragments, type FragmentReport } from './fragments.js';
-import { covers, isWithinBounds, pointLimits, readPoint, sameTexel, type Point } from './point.js';
+import { covers, isWithinBounds, pointLimits, readPoint, regionOfPoint, sameTexel, type Point } from './point.js';
 
 export interface HistoryOptions extends Selection {
   readonly x: number;
@@ -80,8 +80,8 @@ function keyOf({ subresource }: Point): string {
   return `${subresource.resource.id}/${subresourceIndex(subresource)}`;
 }
 
-function pointOf(timeline: Timeline, resource: Resource, options: HistoryOptions): Point {
-  const label = timeline.catalog.label(resource.id);
+function pointOf({ catalog }: Run, resource: Resource, options: HistoryOptions): Point {
+  const label = catalog.label(resource.id);
   const subresource = selectSubresource(resource, options, label);
   const point = {
     subresource,
@@ -94,30 +94,20 @@ function pointOf(timeline: Timeline, resource: Resource, options: HistoryOptions
   throw new InputError(`${label} has no pixel ${point.x},${point.y}: it is ${width}x${height}.`);
 }
 
-/** The versions that the chosen events made, and the one before them. */
-function versionsOf(
-  timeline: Timeline,
-  { subresource }: Point,
-  { frame, event }: HistoryOptions,
-): { made: Version[]; earlier: Version[] } {
-  const last = event === undefined ? Infinity : timeline.event(event).id;
-  if (frame !== undefined && frame > (timeline.events.at(-1)?.frame ?? -1))
-    throw new InputError(`The trace has no frame ${frame}.`);
-  const isChosen = (id: number): boolean => id <= last && (frame === undefined || timeline.events[id].frame === frame);
-  const made = timeline.history(subresource).filter(({ step }) => step && isChosen(step.event));
-  return { made, earlier: made.length > 0 ? [timeline.before(made[0].step!.event).versionOf(subresource)] : [] };
+/** The chosen events. */
+function rangeOf(run: Run, { frame, event }: HistoryOptions): { first: number; end: number } {
+  if (event !== undefined) run.frameOf(event);
+  const [first, end] = frame === undefined ? [0, run.eventCount] : run.rangeOf(frame);
+  return { first, end: Math.min(end, (event ?? Infinity) + 1) };
 }
 
-/** Each event that touched a pixel, with its values and what became of each fragment there. */
-export function pixelHistory(timeline: Timeline, resource: Resource, options: HistoryOptions): History {
-  const point = pointOf(timeline, resource, options);
-  const { made, earlier } = versionsOf(timeline, point, options);
-  const listed = new Set(made.map(({ step }) => step!.event));
-  const accesses = made.flatMap(({ step }) => step!.ops.flatMap(accessesOf));
-  const depth = new DepthWriters(
-    new Set(accesses.flatMap(({ region, usage }) => (usage === 'depth-stencil' ? [region.resource] : []))),
-    point,
-  );
+/** Each event that touched a pixel, with its values and what became of each fragment there. It holds no event. */
+export function pixelHistory(run: IndexedRun, resource: Resource, options: HistoryOptions): History {
+  const point = pointOf(run, resource, options);
+  const watch = { region: regionOfPoint(point), ...rangeOf(run, options) };
+  const { events: needed, watched: listed, depthTargets } = run.slice({ watch });
+  const depth = new DepthWriters(depthTargets, point);
+  const releases = [...run.outline.releasedAt].reverse();
   let fragments: FragmentReport[] = [];
   let touched = false;
 
@@ -141,23 +131,23 @@ export function pixelHistory(timeline: Timeline, resource: Resource, options: Hi
   });
 
   const events: HistoryEntry[] = [];
-  const steps = [...coneOf([...earlier, ...made])].sort((a, b) => a.event - b.event);
+  let done = 0;
   try {
-    steps.forEach((step, done) => {
-      options.progress?.(done / steps.length);
-      const before = listed.has(step.event) ? readPoint(emulator.memory, point, options.format) : null;
+    for (const event of run.work(needed)) {
+      options.progress?.(done++ / needed.size);
+      while (releases.length > 0 && releases.at(-1)![1] < event.id) emulator.memory.release(releases.pop()![0]);
+      const before = listed.has(event.id) ? readPoint(emulator.memory, point, options.format) : null;
       [fragments, touched] = [[], false];
-      emulator.run(step.event, step.ops);
-      if (!before) return;
+      emulator.run(event.id, event.ops.filter(changesContents));
+      if (!before) continue;
       const after = readPoint(emulator.memory, point, options.format);
       const changed = !sameTexel(before, after);
-      if (!changed && !touched && fragments.length === 0) return;
-      const event = timeline.events[step.event];
+      if (!changed && !touched && fragments.length === 0) continue;
       // What was never written is undefined since the first event at which it exists.
       const was = before.text.replace(new RegExp(` since event ${event.id}$`), '');
       const sentence = `${eventText(event)}: ${changed ? `${was} becomes ${after.text}` : `stays ${after.text}`}.`;
       events.push({
-        ...reportEvent(event, timeline.catalog),
+        ...reportEvent(event, run.catalog),
         kind: event.kind,
         before,
         after,
@@ -165,7 +155,7 @@ export function pixelHistory(timeline: Timeline, resource: Resource, options: Hi
         fragments,
         sentence,
       });
-    });
+    }
   } finally {
     emulator.close();
   }

@@ -41,8 +41,10 @@ export function isWithinBounds({ subresource, x, y, z }: Point): boolean {
   return x < width && y < height && z < layers && subresource.slice < subresource.resource.arraySize;
 }
 
+export const regionOfPoint = (point: Point): Region => regionOf(point.subresource, elementBox(point));
+
 export function covers(region: Region, point: Point): boolean {
-  const [outer, inner] = [backingRegion(region), backingRegion(regionOf(point.subresource, elementBox(point)))];
+  const [outer, inner] = [backingRegion(region), backingRegion(regionOfPoint(point))];
   return holdsSubresource(outer, inner) && (outer.box === null || intersect(outer.box, inner.box!) !== null);
 }
 

@@ -9,8 +9,11 @@ import type { TraceSummary } from '../summary.js';
 import { EventIndexer } from './event-indexer.js';
 import { Dictionary, Tables } from './table-writer.js';
 
-function writeCatalog(tables: Tables, { names, resources }: Catalog): void {
+function writeCatalog(tables: Tables, catalog: Catalog): void {
+  const { names, resources } = catalog;
   for (const [object, name] of names) tables.get('_names').add(object, name);
+  for (const [id, { bufferIndex }] of resources)
+    if (bufferIndex !== undefined && !names.has(id)) tables.get('_names').add(id, catalog.label(id));
   let largestNumber = MAX_SCALE;
   for (const { resource, call } of resources.values()) {
     const { id, dimension, width, height, depth, arraySize, mipLevels, samples } = resource;

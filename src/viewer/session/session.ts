@@ -44,8 +44,8 @@ const ANSWERS: { [T in Topic]: (traces: Traces, query: QueryOf<T>) => AnswerOf<T
   },
 
   history(traces, { resource: id, plane, mip, slice, layer, x, y, frame, format, edits }) {
-    const timeline = traces.timeline('main', edits);
-    const resource = resourceOf(timeline, id);
+    const run = traces.run('main', edits);
+    const resource = resourceOf(run, id);
     const place = resource.dimension === '3d' ? { slice: layer } : { slice, sample: layer };
     const options = {
       ...place,
@@ -56,11 +56,10 @@ const ANSWERS: { [T in Topic]: (traces: Traces, query: QueryOf<T>) => AnswerOf<T
       plane: planeNames(resource)[plane],
       threads: traces.settings.threads,
     };
-    const own = pixelHistory(timeline, resource, { ...options, frame });
+    const own = pixelHistory(run, resource, { ...options, frame });
     if (own.events.length > 0 || frame === 0) return own;
     // A texel that this frame only reads got its value earlier.
-    const event = timeline.events.findLast((one) => one.frame < frame)?.id;
-    return event === undefined ? own : pixelHistory(timeline, resource, { ...options, event });
+    return pixelHistory(run, resource, { ...options, event: run.rangeOf(frame)[0] - 1 });
   },
 
   async inState({ settings }, { state, resource }) {

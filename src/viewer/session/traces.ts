@@ -2,6 +2,8 @@ import { Comparison } from '../../analysis/diff/comparison.js';
 import { loadSubject, type Subject } from '../../analysis/diff/subject.js';
 import { InputError } from '../../io/errors.js';
 import type { Resource } from '../../ops/resource.js';
+import type { IndexedRun } from '../../replay/long/indexed-run.js';
+import { openRun } from '../../replay/long/run-cache.js';
 import { Replayer } from '../../replay/replayer.js';
 import { Timeline } from '../../replay/timeline.js';
 import { parseWhatIf } from '../../replay/what-if.js';
@@ -23,12 +25,32 @@ export interface SessionSettings {
 
 /** Short enough that stepping back through a long frame stays quick. */
 const CHECKPOINT_MS = 150;
+const HELD_FRAMES = 3;
+
+/** A run, with the frames that were last asked about. */
+class Opened {
+  /** The latest first. The page asks by turns about its event and about the earlier ones that wrote its inputs. */
+  private timelines: Timeline[] = [];
+
+  constructor(readonly run: IndexedRun) {}
+
+  timelineAt(event: number): Timeline {
+    const { run } = this;
+    if (run.held) return run.timelineOf([]);
+    const id = Math.max(0, Math.min(event, run.eventCount - 1));
+    const timeline = this.timelines.find((one) => one.holds(id)) ?? run.timelineOf([run.frameOf(id)]);
+    this.timelines = [timeline, ...this.timelines.filter((one) => one !== timeline)].slice(0, HELD_FRAMES);
+    return timeline;
+  }
+}
 
 /** The traces that a page shows, each loaded when first needed. */
 export class Traces {
   readonly reader: TraceReader;
   readonly replayer: Replayer;
   private readonly otherReader: TraceReader | null;
+  private readonly opened: Partial<Record<TraceRole, Opened>> = {};
+  private whatIf: { key: string; opened: Opened } | null = null;
   private loaded: Subject | null = null;
   private compared: Comparison | null = null;
   private edited: { key: string; timeline: Timeline } | null = null;
@@ -70,14 +92,40 @@ export class Traces {
     return this.edited.timeline;
   }
 
+  run(role: TraceRole = 'main', edits: Edits = []): IndexedRun {
+    return this.open(role, edits).run;
+  }
+
+  /** It holds the frame of an event, or all of a short trace. */
+  timelineAt(event: number, role: TraceRole = 'main', edits: Edits = []): Timeline {
+    return this.open(role, edits).timelineAt(event);
+  }
+
+  private open(role: TraceRole, edits: Edits): Opened {
+    if (role === 'other') {
+      if (!this.otherReader) throw new InputError('Only one trace is open.');
+      return (this.opened.other ??= new Opened(openRun(this.otherReader, { quirks: this.settings.quirks })));
+    }
+    if (edits.length === 0) return (this.opened.main ??= new Opened(openRun(this.reader, this.options([]))));
+    const key = JSON.stringify(edits);
+    if (this.whatIf?.key !== key) {
+      const opened = new Opened(openRun(this.reader, this.options(edits)));
+      if (this.whatIf) this.replayer.reset();
+      this.whatIf?.opened.run.close();
+      this.whatIf = { key, opened };
+    }
+    return this.whatIf.opened;
+  }
+
   close(): void {
+    for (const one of [...Object.values(this.opened), this.whatIf?.opened]) one?.run.close();
     this.replayer.close();
     this.reader.close();
     this.otherReader?.close();
   }
 }
 
-export function resourceOf({ catalog }: Timeline, id: number): Resource {
+export function resourceOf({ catalog }: Pick<Timeline, 'catalog'>, id: number): Resource {
   const entry = catalog.resources.get(id);
   if (!entry) throw new InputError(`The trace has no resource with the id ${id}.`);
   return entry.resource;

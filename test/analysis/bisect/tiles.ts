@@ -20,22 +20,32 @@ const DEFAULTS = {
   exposure: 1.375,
   pixelEntry: 'pixel',
   filter: 'MIN_MAG_MIP_POINT',
-  tint: (_tile) => [0.5, 0, 1, 1],
-  vertices: (_tile) => 4,
+  tint: (_tile, _frame) => [0.5, 0, 1, 1],
+  vertices: (_tile, _frame) => 4,
+  /** The swap chain keeps what was drawn, so that without clears each frame depends on all before it. */
+  accumulates: false,
   /** D3D12 draws each third of the tiles with a submit of its own. */
   submits: [0, 1, 2],
   /** Where in D3D12's upload buffer a tile's constants lie. */
-  slot: (tile) => tile,
+  slot: (tile, _frame) => tile,
+  /** For how many frames that buffer has room. */
+  framesInFlight: 1,
 };
 
 const compiled = (name) => fixtureBytes(`analysis/bisect/fixtures/tiles.${name}`);
 
-function tileConstants(tile, { tint }) {
+function tileConstants(tile, frame, { tint }) {
   const [x, y] = [tile % SIZE, Math.floor(tile / SIZE)].map((place) => (2 * place) / SIZE - 1);
-  return new Float32Array([x, y, x + 2 / SIZE, y + 2 / SIZE, ...tint(tile)]);
+  return new Float32Array([x, y, x + 2 / SIZE, y + 2 / SIZE, ...tint(tile, frame)]);
 }
 
 const frameConstants = (frame, { step, exposure }) => new Float32Array([frame * step, exposure, 0, 0]);
+
+const chainOf = ({ accumulates }) => ({
+  Width: SIZE,
+  Height: SIZE,
+  ...(accumulates && { SwapEffect: 'FLIP_SEQUENTIAL' }),
+});
 
 function started(recorder, { fixedTime }) {
   if (fixedTime) recorder.call(null, 'Capture.Process', { time_step_ns: 16666667 });
@@ -45,7 +55,7 @@ function started(recorder, { fixedTime }) {
 function tiles11(options) {
   const recorder = started(new D3D11Recorder(), options);
   const { device, context } = recorder;
-  const { swapChain, backBuffer } = recorder.swapChain({ Width: SIZE, Height: SIZE });
+  const { swapChain, backBuffer } = recorder.swapChain(chainOf(options));
   const view = device.CreateRenderTargetView({ pResource: backBuffer });
   const pattern = device.CreateTexture2D({
     pDesc: { Width: 2, Height: 2, Format: 'R8G8B8A8_UNORM', BindFlags: 'SHADER_RESOURCE' },
@@ -74,11 +84,11 @@ function tiles11(options) {
     context.UpdateSubresource({ pDstResource: perFrame, pSrcData: frameConstants(frame, options) });
     for (let tile = 0; tile < options.tiles; tile++) {
       context.Map({ pResource: perTile, MapType: 'WRITE_DISCARD' });
-      recorder.upload(perTile, tileConstants(tile, options));
+      recorder.upload(perTile, tileConstants(tile, frame, options));
       context.Unmap({ pResource: perTile });
       context.VSSetShader({ pVertexShader });
       context.PSSetShader({ pPixelShader });
-      context.Draw({ VertexCount: options.vertices(tile) });
+      context.Draw({ VertexCount: options.vertices(tile, frame) });
     }
     swapChain.Present();
   }
@@ -88,7 +98,7 @@ function tiles11(options) {
 function tiles12(options) {
   const recorder = started(new D3D12Recorder(), options);
   const { device } = recorder;
-  const { swapChain, buffers } = recorder.swapChain({ Width: SIZE, Height: SIZE });
+  const { swapChain, buffers } = recorder.swapChain(chainOf(options));
   const targets = device.CreateDescriptorHeap({ pDescriptorHeapDesc: { Type: 'RTV', NumDescriptors: 2 } });
   buffers.forEach((pResource, i) => device.CreateRenderTargetView({ pResource, DestDescriptor: targets.at(i) }));
   const views = device.CreateDescriptorHeap({
@@ -101,7 +111,7 @@ function tiles12(options) {
   device.CreateShaderResourceView({ pResource: pattern, DestDescriptor: views.at(0) });
   const constants = device.CreateCommittedResource({
     pHeapProperties: { Type: 'UPLOAD' },
-    pDesc: { Dimension: 'BUFFER', Width: 256 * (options.tiles + 1), Layout: 'ROW_MAJOR' },
+    pDesc: { Dimension: 'BUFFER', Width: 256 * (options.tiles * options.framesInFlight + 1), Layout: 'ROW_MAJOR' },
     InitialResourceState: 'GENERIC_READ',
   });
   const pRootSignature = recorder.rootSignature({
@@ -122,18 +132,19 @@ function tiles12(options) {
     RTVFormats: ['R8G8B8A8_UNORM'],
   };
   const pipelines = [0, 1].map(() => device.CreateGraphicsPipelineState({ pDesc }));
+  const [list, pAllocator] = [recorder.commandList(), device.CreateCommandAllocator()];
   const third = options.tiles / 3;
   for (let frame = 0; frame < options.frames; frame++) {
     const view = targets.at(frame % 2);
-    const first = recorder.commandList();
-    if (options.clears) first.ClearRenderTargetView({ RenderTargetView: view, ColorRGBA: options.background });
-    recorder.submit(first);
+    if (frame > 0) list.Reset({ pAllocator });
+    if (options.clears) list.ClearRenderTargetView({ RenderTargetView: view, ColorRGBA: options.background });
+    recorder.submit(list);
     recorder.upload(constants, frameConstants(frame, options));
-    const offsetOf = (tile) => 256 * (1 + options.slot(tile));
+    const offsetOf = (tile) => 256 * (1 + options.slot(tile, frame) + (frame % options.framesInFlight) * options.tiles);
     for (let tile = 0; tile < options.tiles; tile++)
-      recorder.upload(constants, tileConstants(tile, options), { offset: offsetOf(tile) });
+      recorder.upload(constants, tileConstants(tile, frame, options), { offset: offsetOf(tile) });
     for (const part of options.submits) {
-      const list = recorder.commandList();
+      list.Reset({ pAllocator });
       list.SetGraphicsRootSignature({ pRootSignature });
       list.SetDescriptorHeaps({ ppDescriptorHeaps: [views] });
       list.SetGraphicsRootDescriptorTable({ RootParameterIndex: 2, BaseDescriptor: views.at(0) });
@@ -148,7 +159,7 @@ function tiles12(options) {
           RootParameterIndex: 1,
           BufferLocation: constants.address(offsetOf(tile)),
         });
-        list.DrawInstanced({ VertexCountPerInstance: options.vertices(tile), InstanceCount: 1 });
+        list.DrawInstanced({ VertexCountPerInstance: options.vertices(tile, frame), InstanceCount: 1 });
       }
       recorder.submit(list);
     }

@@ -2,7 +2,7 @@ import test from 'ava';
 import { pixelHistory } from '../../../src/analysis/history/history.js';
 import { D3D11Recorder } from '../../../src/record/d3d11.js';
 import { clearcut, sampleTrace } from '../../support/cli.js';
-import { BLUE, clearing, GREEN, RED, subjectOf } from '../../support/comparing.js';
+import { BLUE, clearing, GREEN, RED, runOf } from '../../support/comparing.js';
 import { assemble } from '../../support/dxbc/assemble.js';
 
 const VERTEX_SHADER = `vs_4_0
@@ -56,9 +56,9 @@ function scene(depths, record, SampleDesc = { Count: 1 }) {
     context,
     draw: (first, count = 1) => context.Draw({ VertexCount: 3 * count, StartVertexLocation: 3 * first }),
   });
-  const { timeline } = subjectOf(recorder.calls);
-  const depthClear = timeline.events.findLast(({ kind }) => kind === 'clear').id;
-  return { depthClear, history: (name) => pixelHistory(timeline, timeline.resource(name), { x: 1, y: 2 }).events };
+  const run = runOf(recorder.calls);
+  const depthClear = run.held.findLast(({ kind }) => kind === 'clear').id;
+  return { depthClear, history: (name) => pixelHistory(run, run.resource(name), { x: 1, y: 2 }).events };
 }
 
 test('a rejected fragment names its test, the value that it failed against, and who wrote that', (t) => {
@@ -141,8 +141,8 @@ test('events that miss the pixel are left out, and those that write it again are
     clear('out', RED, [0, 0, 2, 2]),
     spoil('out'),
   ];
-  const { timeline } = subjectOf(clearing(work).calls);
-  const { events } = pixelHistory(timeline, timeline.resource('out'), { x: 1, y: 1 });
+  const run = runOf(clearing(work).calls);
+  const { events } = pixelHistory(run, run.resource('out'), { x: 1, y: 1 });
   t.deepEqual(
     events.map(({ event, changed, after }) => [event, changed, after.state]),
     [

@@ -3,10 +3,10 @@
 import { createHash, randomBytes } from 'node:crypto';
 import { closeSync, fsyncSync, mkdirSync, openSync, readdirSync, realpathSync, statSync, utimesSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
-import { remove, rename } from '../io/file-system.js';
-import { cacheFolder } from '../io/cache-folder.js';
-import { attempt } from '../io/errors.js';
-import { packageRoot } from '../io/package-root.js';
+import { remove, rename } from './file-system.js';
+import { cacheFolder } from './cache-folder.js';
+import { attempt } from './errors.js';
+import { packageRoot } from './package-root.js';
 
 const HOUR_MS = 3_600_000;
 
@@ -25,12 +25,12 @@ function fingerprint(path: string): string {
   return [stats?.size, stats?.ino, stats?.mtimeNs, stats?.ctimeNs].join();
 }
 
-/** Where the index of a trace, as it is now, belongs. */
-export function indexPathOf(tracePath: string): string {
+/** Where the index of a trace, as it is now, belongs. A trace may have one index of each kind. */
+export function indexPathOf(tracePath: string, kind: string = 'sql'): string {
   // The manifest is written anew by every build and install.
   const release = fingerprint(join(packageRoot, 'oclif.manifest.json'));
   return attempt(`open ${tracePath}`, () => {
-    const place = digest(`${realpathSync(tracePath)}\0${packageRoot}`);
+    const place = digest(`${realpathSync(tracePath)}\0${packageRoot}\0${kind}`);
     return join(cacheFolder(), 'indexes', `${place}-${digest(`${fingerprint(tracePath)} ${release}`)}.ccindex`);
   });
 }
