@@ -12,7 +12,7 @@ import { UnsupportedError } from '../unsupported.js';
 import { writesStencil } from './kernels/depth-stencil.js';
 import { LateFill } from './late-fill.js';
 import type { Plan } from './plan.js';
-import { DEPTH_ATTACHMENT, STENCIL_ATTACHMENT } from './records.js';
+import { DEPTH_ATTACHMENT, MAX_TEXTURE_SIZE, STENCIL_ATTACHMENT } from './records.js';
 import { Stamps } from './stamps.js';
 
 export interface Attachment {
@@ -30,7 +30,6 @@ export interface Framebuffer {
   readonly layers: number;
 }
 
-export const MAX_TEXTURE_SIZE = 16384;
 const MAX_LAYERS = 2048;
 
 function attach(gpu: Gpu, index: number, view: TextureView, written: boolean, withMarks: boolean): Attachment {

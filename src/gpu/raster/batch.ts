@@ -1,14 +1,16 @@
 import type { Arena } from '../memory/arena.js';
-import { BATCH, CHUNK, alignUp } from './records.js';
+import { BATCH, CHUNK, MAX_BATCH_CHUNKS, alignUp } from './records.js';
 
-const MAX_CHUNKS = 1024;
-const DATA_BYTES = 24 * 2 ** 20;
+/** The more of a pass that a batch holds, the more of what is hidden goes unshaded. */
+const DATA_BYTES = 64 * 2 ** 20;
+/** Draws of a few vertices keep the main thread busy, so the workers are given theirs sooner. */
+const [EARLY_CHUNKS, FEW_VERTICES] = [1024, 32];
 /** Chunks are grouped until they have this many vertices, so that an item of work is worth claiming. */
 const GROUP_VERTICES = 512;
 
 const GROUPS = BATCH.size;
-const CHUNKS = GROUPS + alignUp((MAX_CHUNKS + 1) * 4);
-const DATA = CHUNKS + MAX_CHUNKS * CHUNK.size;
+const CHUNKS = GROUPS + alignUp((MAX_BATCH_CHUNKS + 1) * 4);
+const DATA = CHUNKS + MAX_BATCH_CHUNKS * CHUNK.size;
 
 /** Chunks of any number of draws that run as one job, and the memory that they use. */
 export class Batch {
@@ -21,17 +23,19 @@ export class Batch {
   readonly completions: (() => void)[] = [];
   private capacity = 0;
   private used = 0;
+  private vertices = 0;
   private groupVertices = 0;
 
   constructor(private readonly arena: Arena) {}
 
   hasRoom(bytes: number): boolean {
-    return this.chunkCount < MAX_CHUNKS && this.used + bytes <= this.capacity;
+    const most = this.vertices < FEW_VERTICES * EARLY_CHUNKS ? EARLY_CHUNKS : MAX_BATCH_CHUNKS;
+    return this.chunkCount < most && this.used + bytes <= this.capacity;
   }
 
   /** Starts afresh, with room for at least `bytes`. */
   reset(bytes = 0): void {
-    this.chunkCount = this.groupCount = this.used = this.bottom = this.completions.length = 0;
+    this.chunkCount = this.groupCount = this.used = this.vertices = this.bottom = this.completions.length = 0;
     if (bytes <= this.capacity) return;
     const capacity = DATA_BYTES + bytes;
     const address = this.arena.allocate(DATA + capacity);
@@ -56,6 +60,7 @@ export class Batch {
       this.arena.u32[(this.address + GROUPS) / 4 + this.groupCount++] = chunk;
       this.groupVertices = 0;
     }
+    this.vertices += vertices;
     this.groupVertices += vertices;
     this.bottom = Math.max(this.bottom, bottom);
     return chunk;

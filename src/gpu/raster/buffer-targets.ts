@@ -6,7 +6,7 @@ import type { BufferLocation, CopyOp, DrawOp, TextureLocation } from '../../ops/
 import type { Resource } from '../../ops/resource.js';
 import type { Gpu } from '../gpu.js';
 import { copy } from '../transfer/copy.js';
-import { MAX_TEXTURE_SIZE } from './attachments.js';
+import { MAX_TEXTURE_SIZE } from './records.js';
 import { Stamps } from './stamps.js';
 
 interface StandIn {

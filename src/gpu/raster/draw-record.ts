@@ -85,6 +85,7 @@ function writeState({ u32, f32 }: Arena, at: number, draw: PreparedDraw, view: V
   for (let i = 0; i < 4; i++) f32[at + DRAW.blendFactor / 4 + i] = blendFactor[i];
   for (let i = DRAW.samplesPassed / 4; i < DRAW.transforms / 4; i++) u32[at + i] = 0;
   for (let i = 0; i < pipeline.kernels.length; i++) u32[at + DRAW.transforms / 4 + i] = pipeline.kernels[i];
+  u32[at + DRAW.opaqueTargets / 4] = 0;
   u32[at + DRAW.viewId / 4] = view.id;
   u32[at + DRAW.viewViewport / 4] = view.viewport;
   u32[at + DRAW.viewLayer / 4] = view.layer;

@@ -25,6 +25,7 @@ export class LateFill {
     const { u8, u32 } = gpu.memory.arena;
     u32.fill(NO_KERNEL, (draw + DRAW.transforms) / 4, (draw + DRAW.rasterize) / 4);
     u32[(draw + DRAW.rasterize) / 4] = kernel.index;
+    u32[(draw + DRAW.opaqueTargets) / 4] = 0;
     u8.fill(value, fill + FILL.pattern, fill + FILL.pattern + PATTERN_BYTES);
     u32.set([address, rowBytes, rows, layers], (fill + FILL.address) / 4);
     u32.set([0, stripsAbove(rows) - 1, layerPitch, draw], (chunk + CHUNK.firstStrip) / 4);

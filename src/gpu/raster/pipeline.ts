@@ -11,12 +11,13 @@ import type { FrontCode } from './front/front-end.js';
 import { classifyKernel } from './kernels/classify.js';
 import { clipKernel } from './kernels/clip.js';
 import { geometryKernel } from './kernels/geometry.js';
-import { pixelKernel } from './kernels/pixels.js';
+import { pixelKernel, pixelTestKernel } from './kernels/pixels.js';
 import { rasterizeKernel } from './kernels/rasterize.js';
 import { slotOffset } from './kernels/vertex-output.js';
 import type { PixelKey, RasterLayout, Slot, VertexLayout } from './keys.js';
 import { geometryInputLayout, linksOf, outputLayout, outputsWith } from './linkage.js';
 import { ContentIds, Memo, type Part } from './memo.js';
+import { isOpaque } from './opaque.js';
 import { firstAttachment, hasCenteredSamples, planDraw, type Plan } from './plan.js';
 import { DEPTH_ATTACHMENT, NO_KERNEL, STENCIL_ATTACHMENT, TRANSFORMS, primitiveBytes } from './records.js';
 import { Stamps } from './stamps.js';
@@ -29,11 +30,14 @@ export interface Specialization {
   /** A bit for each attachment that has marks. */
   readonly attachmentMarks: number;
   readonly probes: boolean;
+  readonly feedsBack: boolean;
 }
 
 export interface Pipeline {
   /** Their indices, in the order of the fields of DRAW. */
   readonly kernels: readonly number[];
+  /** Its quads join the backlog. */
+  readonly opaque: boolean;
   readonly front: FrontCode;
   readonly form: ChunkForm;
   /** The most that a stage needs for each thread. */
@@ -41,6 +45,11 @@ export interface Pipeline {
   /** Of the rasteriser's vertices. */
   readonly layout: VertexLayout;
 }
+
+const NO_ATTRIBUTES: VertexLayout = {
+  ...{ bytes: 0, slots: [], interpolated: 0, loose: [], clipDistances: [], cullDistances: [] },
+  ...{ position: null, layer: null, viewport: null, markOffset: null },
+};
 
 function rasterLayout(layout: VertexLayout): RasterLayout {
   const offsetOf = (slot: Slot): number => slotOffset(layout, slot);
@@ -90,6 +99,12 @@ function pixelKey(
   };
 }
 
+/** Without what only shading needs, so that many pipelines share the kernel of their tests. */
+function testKey(key: PixelKey): PixelKey {
+  const layout = key.layout.clipDistances.length > 0 ? key.layout : NO_ATTRIBUTES;
+  return { ...key, layout, links: null, targets: [], shaderGivesPrimitiveId: false };
+}
+
 function compile(gpu: Gpu, plan: Plan, { state, indexed }: DrawOp, specialization: Specialization): Pipeline {
   const variants: Stages<Variant> = Object.fromEntries(
     plan.stages.map(({ name }, i) => [name, specialization.variants[i]]),
@@ -124,20 +139,24 @@ function compile(gpu: Gpu, plan: Plan, { state, indexed }: DrawOp, specializatio
       kernel(geometryKernel, { input: frontLayout, output: layout, rasterizedStream: plan.stream }, geometry),
     );
   const raster = { ...plan.raster, layout: rasterLayout(layout) };
+  const pixels = pixelKey(plan, state, pixel, layout, specialization, gpu.unit(Stamps).enabled);
+  const opaque = !specialization.feedsBack && isOpaque(pixels, pixel);
   const rasterizer =
     plan.stream === null
       ? []
       : [
           kernel(classifyKernel, raster),
           kernel(clipKernel, raster),
-          kernel(rasterizeKernel, raster),
-          kernel(pixelKernel, pixelKey(plan, state, pixel, layout, specialization, gpu.unit(Stamps).enabled), pixel),
+          kernel(rasterizeKernel, { ...raster, opaque }),
+          kernel(pixelKernel, opaque ? { ...pixels, depthStencil: null } : pixels, pixel),
+          ...(opaque ? [kernel(pixelTestKernel, testKey(pixels))] : []),
         ];
   const indices = (list: readonly Kernel[], length: number): number[] =>
     Array.from({ length }, (_, i) => list[i]?.index ?? NO_KERNEL);
   const scratchBytes = Math.max(front.scratchBytes, ...specialization.variants.map((variant) => variant.scratchBytes));
   return {
-    kernels: [...indices(transforms, TRANSFORMS), ...indices(rasterizer, 4)],
+    kernels: [...indices(transforms, TRANSFORMS), ...indices(rasterizer, 5)],
+    opaque,
     front,
     form,
     scratchBytes,
@@ -185,8 +204,9 @@ export class PipelineCache {
   }
 
   pipelineOf({ plan, pipelines }: PlanEntry, op: DrawOp, specialization: Specialization): Pipeline {
-    const { variants, inputMarks, attachmentMarks, probes } = specialization;
-    const parts: Part[] = [op.indexed && op.state.indexBuffer?.indexBytes, inputMarks, attachmentMarks, probes];
+    const { variants, inputMarks, attachmentMarks, probes, feedsBack } = specialization;
+    const indexBytes = op.indexed && op.state.indexBuffer?.indexBytes;
+    const parts: Part[] = [indexBytes, inputMarks, attachmentMarks, probes, feedsBack];
     for (const { key } of variants) parts.push(key);
     return pipelines.get(parts, () => compile(this.gpu, plan, op, specialization));
   }

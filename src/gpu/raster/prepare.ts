@@ -127,6 +127,8 @@ export class DrawPreparer implements Unit {
     const pixel = plan.stages.at(-1)?.name === 'pixel' ? stages.at(-1) : undefined;
     const { flushes } = this;
     const attachments = mapAttachments(gpu, plan, state, pixel?.variant.tracking || plan.raster.lines === 'smooth');
+    // Mapping for writing what is mapped for reading always flushes.
+    const feedsBack = flushes !== this.flushes && readsOwnAttachment(state, attachments);
 
     const pipeline = cache.pipelineOf(entry, op, {
       variants: stages.map(({ variant }) => variant),
@@ -136,9 +138,8 @@ export class DrawPreparer implements Unit {
         0,
       ),
       probes: probe !== null,
+      feedsBack,
     });
-    // Mapping for writing what is mapped for reading always flushes.
-    const feedsBack = flushes !== this.flushes && readsOwnAttachment(state, attachments);
     const draw = {
       op,
       plan,

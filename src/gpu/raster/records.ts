@@ -20,6 +20,8 @@ export function alignUp(bytes: number): number {
 export const STRIP_SHIFT = 5;
 export const LAST_STRIP = 255;
 
+export const MAX_TEXTURE_SIZE = 16384;
+
 /** The most positions of the vertex or index stream in a chunk. */
 export const CHUNK_POSITIONS = 3072;
 
@@ -61,6 +63,10 @@ export const DRAW = record({
   clip: 4,
   rasterize: 4,
   shadePixels: 4,
+  /** Of an opaque draw: its tests, which then are no part of `shadePixels`. */
+  testPixels: 4,
+  /** For opaque draws a number that is the same where their targets are. 0 for any other. */
+  opaqueTargets: 4,
   /** The bindings of each stage. */
   blocks: 4 * GRAPHICS_STAGES.length,
   /** A FETCH for each vertex input. */
@@ -241,21 +247,46 @@ export const QUEUED_SHAPES = 48;
 export const VERTEX_CACHE_ENTRIES = 4096;
 
 const MAX_SHAPE_BYTES = SHAPE.size + 34 * ATTRIBUTES.size;
+const QUEUE_BYTES = (QUEUED_QUADS + (SMALL_SHAPE / 2 + 2) ** 2) * QUAD.size;
 
 /** One thread's working memory. */
 export const SCRATCH = record({
   shader: 4,
   vertexCount: 4,
   shapeCount: 8,
+  backlog: 4,
+  /** Where the pixel kernel starts. One that only tests leaves here the end of the quads that it kept. */
+  firstQuad: 12,
   sampleOffsets: 16 * 16,
   staging: STAGING_BYTES,
   corners: 2 * MAX_CORNERS * CORNER.size,
-  quads: (QUEUED_QUADS + (SMALL_SHAPE / 2 + 2) ** 2) * QUAD.size,
+  quads: QUEUE_BYTES,
   shapes: (QUEUED_SHAPES + MAX_SHAPES_PER_PRIMITIVE) * MAX_SHAPE_BYTES,
   vertexIds: (CHUNK_POSITIONS + 4) * 4,
   instanceIds: (CHUNK_POSITIONS + 4) * 4,
   vertexAddresses: CHUNK_POSITIONS * 4,
   vertexCache: VERTEX_CACHE_ENTRIES * 2,
+});
+
+/** The quads of one chunk in a backlog. */
+export const RUN = record({ draw: 4, start: 4, end: 4 });
+
+export const MAX_BATCH_CHUNKS = 4096;
+/** A backlog is shaded once it holds this much. A strip of 1080p has half a mebibyte of quads in each layer. */
+export const [BACKLOG_QUAD_BYTES, BACKLOG_SHAPE_BYTES] = [3 * 2 ** 20, 3 * 2 ** 20];
+
+/** One thread's quads that have passed their tests, and wait to be shaded. */
+export const BACKLOG = record({
+  /** The index of the kernel that shades it. */
+  kernel: 4,
+  runBytes: 4,
+  quadBytes: 4,
+  shapeBytes: 4,
+  /** For each quad of a strip, a bit for each pixel that a later quad writes. All 0 between uses. */
+  overwritten: (MAX_TEXTURE_SIZE << STRIP_SHIFT) / 4,
+  runs: (MAX_BATCH_CHUNKS + 1) * RUN.size,
+  quads: BACKLOG_QUAD_BYTES + QUEUE_BYTES,
+  shapes: BACKLOG_SHAPE_BYTES + MAX_SHAPES_PER_PRIMITIVE * MAX_SHAPE_BYTES,
 });
 
 /** The sample that a probe watches. A FRAGMENT for each shape that covers it is appended at `next`. */

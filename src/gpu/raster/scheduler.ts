@@ -1,8 +1,9 @@
 import type { Gpu, Unit } from '../gpu.js';
 import type { Kernel } from '../threads/pool.js';
 import { Batch } from './batch.js';
+import { shadeBacklogKernel } from './kernels/backlog.js';
 import { batchKernel } from './kernels/batch.js';
-import { CHUNK, LAST_STRIP, SCRATCH, STRIP_SHIFT, alignUp } from './records.js';
+import { BACKLOG, CHUNK, LAST_STRIP, SCRATCH, STRIP_SHIFT, alignUp } from './records.js';
 
 /** Fewer pixels than this are drawn before another thread would have woken. */
 const SMALL_AREA = 128 * 128;
@@ -30,6 +31,13 @@ export class Scheduler implements Unit {
     this.running = new Batch(arena);
     this.kernel = gpu.kernel('batch', batchKernel);
     this.scratch = arena.allocate(SCRATCH.size * gpu.pool.threads);
+    const { index } = gpu.kernel('backlog', shadeBacklogKernel);
+    for (let thread = 0; thread < gpu.pool.threads; thread++) {
+      const backlog = arena.allocate(BACKLOG.size);
+      arena.u8.fill(0, backlog, backlog + BACKLOG.runs);
+      arena.u32[(backlog + BACKLOG.kernel) / 4] = index;
+      arena.u32[(this.scratch + thread * SCRATCH.size + SCRATCH.backlog) / 4] = backlog;
+    }
   }
 
   reserveShaderScratch(bytes: number): void {

@@ -30,6 +30,21 @@ function runsOf(arena: Arena, { op, indices }: Feed): number[] {
   return bounds;
 }
 
+/** Below this many indices, a look at them costs more than the memory that it saves. */
+const MANY_INDICES = 256;
+
+/** The most vertices that some positions can name. Indices in so narrow a range never collide in the vertex cache. */
+function distinctVertices(indices: Uint16Array | Uint32Array | null, first: number, count: number): number {
+  if (!indices || first + count > indices.length) return count;
+  let [least, greatest] = [indices[first], indices[first]];
+  for (let i = first + 1; i < first + count; i++) {
+    const index = indices[i];
+    if (index < least) least = index;
+    if (index > greatest) greatest = index;
+  }
+  return Math.min(count, greatest - least + 1);
+}
+
 /** In order, with at most `most` primitives each. */
 export function forEachAssembly(
   arena: Arena,
@@ -43,6 +58,8 @@ export function forEachAssembly(
   const reach = isAdjacentTriangleStrip(topology) ? 2 : 0;
   const limit = Math.min(most, Math.floor((CHUNK_POSITIONS - 2 * reach) / vertices));
   const runs = runsOf(arena, draw);
+  const indices =
+    draw.indices.count >= MANY_INDICES && topology.kind !== 'fan' ? indexValues(arena, draw.indices) : null;
   // Small instances share a chunk.
   const shares = runs.length === 2 && !draw.keepsApart;
   const fitting = Math.min(limit / primitivesIn(topology, op.count), CHUNK_POSITIONS / op.count);
@@ -62,7 +79,7 @@ export function forEachAssembly(
           Math.min(end, start + (firstInRun + primitivesPerInstance - 1) * step + vertices + reach) - firstPosition;
         visit({
           primitives: primitivesPerInstance * instanceCount,
-          vertices: positionCount * instanceCount,
+          vertices: distinctVertices(indices, firstPosition, positionCount) * instanceCount,
           ownBytes: 0,
           firstPosition,
           positionCount,

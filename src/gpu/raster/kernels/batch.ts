@@ -1,7 +1,8 @@
 // The one job of a batch. Its first items are groups of chunks to transform, and the rest are strips to draw.
 import type { KernelBody } from '../../gpu.js';
 import { i32 } from '../../wasm/index.js';
-import { BATCH, CHUNK, DRAW, NO_KERNEL, SCRATCH, TRANSFORMS } from '../records.js';
+import { BACKLOG, BATCH, CHUNK, DRAW, NO_KERNEL, SCRATCH, TRANSFORMS } from '../records.js';
+import { shadeBacklog } from './backlog.js';
 import { element } from './common.js';
 
 export const batchKernel: KernelBody = (fn, batch, item, thread) => {
@@ -21,12 +22,21 @@ export const batchKernel: KernelBody = (fn, batch, item, thread) => {
   });
 
   const strip = fn.let(i32.add(i32.sub(item, groupCount), i32.load(batch, BATCH.firstStrip)));
-  fn.for(i32.load(batch, BATCH.chunks), fn.let(i32.load(batch, BATCH.chunksEnd)), CHUNK.size, (chunk) => {
-    fn.if(
-      i32.and(i32.ge_u(strip, i32.load(chunk, CHUNK.firstStrip)), i32.le_u(strip, i32.load(chunk, CHUNK.lastStrip))),
-      () => {
-        fn.emit(fn.module.callKernel(i32.load(i32.load(chunk, CHUNK.draw), DRAW.rasterize), chunk, strip, scratch));
-      },
-    );
+  const backlog = fn.let(i32.load(scratch, SCRATCH.backlog));
+  const waitingTargets = fn.let(i32.const(0));
+  const emptyBacklog = (): void =>
+    fn.if(waitingTargets, () => {
+      shadeBacklog(fn, backlog, strip, scratch);
+      fn.emit(i32.store(backlog, 0, BACKLOG.shapeBytes));
+    });
+  fn.for(i32.load(batch, BATCH.chunks), fn.let(i32.load(batch, BATCH.chunksEnd)), CHUNK.size, (chunk, skip) => {
+    const [first, last] = [CHUNK.firstStrip, CHUNK.lastStrip].map((field) => i32.load(chunk, field));
+    fn.brIf(skip, i32.or(i32.lt_u(strip, first), i32.gt_u(strip, last)));
+    const draw = fn.let(i32.load(chunk, CHUNK.draw));
+    const targets = fn.let(i32.load(draw, DRAW.opaqueTargets));
+    fn.if(i32.ne(targets, waitingTargets), emptyBacklog);
+    fn.set(waitingTargets, targets);
+    fn.emit(fn.module.callKernel(i32.load(draw, DRAW.rasterize), chunk, strip, scratch));
   });
+  emptyBacklog();
 };

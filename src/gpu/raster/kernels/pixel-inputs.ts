@@ -20,7 +20,7 @@ export interface Invocation {
   /** Both have a bit for each sample of the rasteriser. */
   readonly inputCoverage: V128;
   readonly sampleMask: V128;
-  readonly witness: { readonly watched: V128 } | null;
+  readonly probe: { readonly watched: V128 } | null;
   /** Under conservative rasterisation, the lanes that are wholly covered. */
   readonly inner: V128 | null;
 }
@@ -114,7 +114,7 @@ export function pixelInputs(
         if (!invocation.inner) throw new UnsupportedError('inner coverage without conservative rasterisation');
         return { value: v128.and(invocation.inner, 1), mark: null };
       }
-      if (name === 'probed') return { value: invocation.witness?.watched ?? ZERO, mark: null };
+      if (name === 'probed') return { value: invocation.probe?.watched ?? ZERO, mark: null };
       if (name === 'coverage') return { value: invocation.inputCoverage, mark: null };
       return {
         value:

@@ -17,7 +17,7 @@ import { DepthStencil, writesStencil } from './depth-stencil.js';
 import { Point, attribute, offsetOfSample } from './interpolation.js';
 import { Ledger } from './ledger.js';
 import { pixelInputs, type Invocation } from './pixel-inputs.js';
-import { Witness } from './probe.js';
+import { FragmentProbe } from './probe.js';
 import { forEachSample, sampleMask, type Quad, type Sample } from './quad.js';
 import { prepareStage } from './stage.js';
 
@@ -33,7 +33,7 @@ type Place = Pick<Invocation, 'quad' | 'center' | 'sample' | 'inner'>;
 interface Fragment extends Invocation {
   /** The samples that it could change. */
   readonly reached: V128;
-  readonly witness: Witness | null;
+  readonly probe: FragmentProbe | null;
 }
 
 const DEPTH_OUTPUTS = ['depth', 'depth-greater-equal', 'depth-less-equal'] as const;
@@ -83,7 +83,7 @@ class PixelStage {
 
   run(scratch: I32, end: I32): void {
     const { fn, key } = this;
-    const queue = { from: i32.add(scratch, SCRATCH.quads), to: end, step: QUAD.size };
+    const queue = { from: i32.load(scratch, SCRATCH.firstQuad), to: end, step: QUAD.size };
     stagedLoop(fn, queue, fn.let(i32.add(scratch, SCRATCH.staging)), (entry, next) => {
       const [x, y, shape] = [QUAD.x, QUAD.y, QUAD.shape].map((field) => fn.let(i32.load(entry, field)));
       const quad = { x, y, shape, layered: key.layered };
@@ -104,6 +104,25 @@ class PixelStage {
       });
     });
     this.ledger.settle(this.draw);
+  }
+
+  /** Runs only the tests of an opaque draw, and moves the quads that are left to the front. */
+  test(scratch: I32, end: I32): void {
+    const { fn } = this;
+    const kept = fn.let(i32.load(scratch, SCRATCH.firstQuad));
+    fn.for(kept, end, QUAD.size, (entry) => {
+      const [x, y, shape] = [QUAD.x, QUAD.y, QUAD.shape].map((field) => fn.let(i32.load(entry, field)));
+      const quad = { x, y, shape, layered: false };
+      const center = new Point(fn, quad, null);
+      const unclipped = this.clipByDistances(quad, center, v128.load(entry, QUAD.coverage));
+      const reached = fn.let(v128.and(unclipped, this.sampleMask));
+      const alive = { coverage: reached, doubt: null };
+      const { coverage } = this.testDepthStencil({ quad, center, reached, probe: null }, alive, null, true);
+      fn.emit(v128.store(kept, v128.load(entry, QUAD.x), QUAD.x));
+      fn.emit(v128.store(kept, coverage, QUAD.coverage));
+      fn.increment(kept, i32.mul(v128.any_true(coverage), QUAD.size));
+    });
+    fn.emit(i32.store(scratch, kept, SCRATCH.firstQuad));
   }
 
   private get sharesSamples(): boolean {
@@ -145,17 +164,19 @@ class PixelStage {
     const { quad, center, sample } = place;
     const everySample = i32x4.const(2 ** key.samples - 1);
     const rasterMask = this.sharesSamples ? v128.and(this.sampleMask, everySample) : everySample;
-    const witness = key.probes ? new Witness(fn, key, this.draw, quad, this.toOutputSamples(covered, sample)) : null;
+    const probe = key.probes
+      ? new FragmentProbe(fn, key, this.draw, quad, this.toOutputSamples(covered, sample))
+      : null;
     const reached = fn.let(v128.and(this.toOutputSamples(unclipped, sample), this.sampleMask));
     const fragment = {
       ...place,
       reached,
-      witness,
+      probe,
       inputCoverage: v128.and(unclipped, rasterMask),
       sampleMask: rasterMask,
     };
-    witness?.after('clip-distance', this.toOutputSamples(unclipped, sample));
-    witness?.after('sample-mask', reached);
+    probe?.after('clip-distance', this.toOutputSamples(unclipped, sample));
+    probe?.after('sample-mask', reached);
 
     const order = testOrder(key, variant);
     const choice = key.looseCoverage ? marksIn(v128.load32_splat(this.draw, DRAW.driversChoice), isSet(reached)) : null;
@@ -164,14 +185,14 @@ class PixelStage {
     if (order === 'early') alive = tested;
     const countsEarly = variant?.shader.declarations.earlyDepthStencil ?? true;
     if (countsEarly) this.count(fragment, alive);
-    if (variant && !witness)
+    if (variant && !probe)
       fn.brIf(done, i32.eqz(v128.any_true(tested.doubt ? v128.or(tested.coverage, tested.doubt) : tested.coverage)));
 
     let outputs: Outputs | null = null;
     if (variant && this.runShader) {
       // A lane that failed an unsure test may have written to UAVs, at addresses that we cannot know.
       if (variant.ordered) this.ledger.note('taint', alive.doubt);
-      const running = witness && !variant.ordered ? this.toOutputSamples(covered, sample) : tested.coverage;
+      const running = probe && !variant.ordered ? this.toOutputSamples(covered, sample) : tested.coverage;
       const mask = fn.let(
         tested.doubt && !variant.ordered ? isSet(v128.or(running, tested.doubt)) : this.lanesOf(running),
       );
@@ -185,11 +206,7 @@ class PixelStage {
     if (order !== 'early') alive = this.testDepthStencil(fragment, alive, outputs, true);
     if (!countsEarly) this.count(fragment, alive);
     if (outputs) this.writeColors(fragment, alive, outputs);
-    witness?.record(
-      depthOutput(outputs)?.value ?? this.pointAt(quad, center, witness.sample).depth,
-      outputs,
-      alive.doubt,
-    );
+    probe?.record(depthOutput(outputs)?.value ?? this.pointAt(quad, center, probe.sample).depth, outputs, alive.doubt);
   }
 
   private count({ inputCoverage }: Fragment, { coverage, doubt }: Survivors): void {
@@ -201,17 +218,17 @@ class PixelStage {
   }
 
   /** Discard, the coverage output, and alpha to coverage. `running` is the lanes that the shader ran for. */
-  private applyShaderCoverage({ witness }: Fragment, alive: Survivors, result: ShaderResult, running: V128): Survivors {
+  private applyShaderCoverage({ probe }: Fragment, alive: Survivors, result: ShaderResult, running: V128): Survivors {
     const { fn, key } = this;
     const { discards } = this.variant!.shader.declarations;
     let coverage = discards ? fn.let(v128.and(alive.coverage, result.mask)) : alive.coverage;
-    witness?.after('discard', coverage);
+    probe?.after('discard', coverage);
 
     const given = result.outputs.special('coverage');
     const alpha = !given && key.alphaToCoverage ? result.outputs.register(0, 3) : null;
     const bits = given?.value ?? (alpha && this.alphaCoverage(alpha.loose));
     if (bits) coverage = fn.let(v128.and(coverage, key.outputSamples === 1 ? isSet(v128.and(bits, 1)) : bits));
-    witness?.after('coverage', coverage);
+    probe?.after('coverage', coverage);
 
     const mayRemain = result.mark ? v128.or(result.mask, isSet(result.mark)) : result.mask;
     const own = bindMarks(
@@ -231,10 +248,15 @@ class PixelStage {
     return i32x4.sub(roundToInt(i32x4.shl(i32x4.add(count, 127), 23)), 1);
   }
 
-  private testDepthStencil(fragment: Fragment, alive: Survivors, outputs: Outputs | null, commits: boolean): Survivors {
+  private testDepthStencil(
+    fragment: Pick<Fragment, 'quad' | 'center' | 'reached' | 'probe'>,
+    alive: Survivors,
+    outputs: Outputs | null,
+    commits: boolean,
+  ): Survivors {
     const { fn, key, depthStencil } = this;
     if (!depthStencil) return alive;
-    const { quad, center, witness } = fragment;
+    const { quad, center, probe } = fragment;
     const given = depthOutput(outputs);
     const doubt = fn.let(ZERO);
     let isUnsure = false;
@@ -251,18 +273,18 @@ class PixelStage {
       const outcome = depthStencil.run(quad, sample, candidate, commits);
       isUnsure = outcome.doubt !== null;
       if (outcome.doubt) fn.set(doubt, i32x4.max_u(doubt, outcome.doubt));
-      return witness ? [outcome.passed, outcome.inBounds, outcome.passedStencil] : [outcome.passed];
+      return probe ? [outcome.passed, outcome.inBounds, outcome.passedStencil] : [outcome.passed];
     };
     const [coverage, inBounds, passedStencil] = forEachSample(
       fn,
       key.outputSamples,
       alive.doubt ? fragment.reached : alive.coverage,
       test,
-      witness ? 3 : 1,
+      probe ? 3 : 1,
     );
-    witness?.after('depth-bounds', inBounds);
-    witness?.after('stencil', passedStencil);
-    witness?.after('depth', coverage);
+    probe?.after('depth-bounds', inBounds);
+    probe?.after('stencil', passedStencil);
+    probe?.after('depth', coverage);
     return { coverage, doubt: isUnsure ? doubt : null };
   }
 
@@ -280,4 +302,9 @@ class PixelStage {
 /** Its parameters are the DRAW, the end of the queue of quads, and the SCRATCH. */
 export function pixelKernel(key: PixelKey, variant: Variant | null): KernelBody {
   return (fn, draw, end, scratch) => new PixelStage(fn, key, variant, draw, scratch).run(scratch, end);
+}
+
+/** Has the same parameters. */
+export function pixelTestKernel(key: PixelKey): KernelBody {
+  return (fn, draw, end, scratch) => new PixelStage(fn, key, null, draw, scratch).test(scratch, end);
 }

@@ -8,7 +8,7 @@ import { pixelCoordinates } from './interpolation.js';
 import { sampleMask, type Quad, type Sample } from './quad.js';
 
 /** Follows the sample that a probe watches through the tests of one invocation. */
-export class Witness {
+export class FragmentProbe {
   private readonly probe: I32;
   readonly watched: V128;
   private readonly verdict: Local<'v128'>;

@@ -2,11 +2,13 @@
 import type { KernelBody } from '../../gpu.js';
 import { f32x4, i32, i32x4, i8x16, select, v128, type FunctionBuilder, type I32, type V128 } from '../../wasm/index.js';
 import type { RasterKey } from '../keys.js';
-import { ATTRIBUTES, CHUNK, DRAW, LAST_STRIP, PRIMITIVE, QUAD, QUEUED_QUADS, QUEUED_SHAPES } from '../records.js';
-import { SCRATCH, SHAPE, STRIP_SHIFT, UNPROJECTED, VERTEX, VIEWPORT } from '../records.js';
+import { ATTRIBUTES, CHUNK, DRAW, LAST_STRIP, PRIMITIVE } from '../records.js';
+import { SHAPE, STRIP_SHIFT, UNPROJECTED, VERTEX, VIEWPORT } from '../records.js';
+import { backlogQueue } from './backlog.js';
 import { callClipper, shapeBytes } from './clip.js';
 import { ZERO, element, worst } from './common.js';
 import { hasDirectPath, layerOf, verticesOf, viewportOf } from './primitive.js';
+import { directQueue } from './queue.js';
 import { Scanner } from './scan.js';
 import { hasPixels, signedArea, storeTriangle } from './triangle.js';
 
@@ -88,23 +90,15 @@ function storeAttributes(fn: FunctionBuilder, { layout }: RasterKey, shape: I32,
   if (mark) fn.emit(v128.store32_lane(shape, mark, 0, SHAPE.mark));
 }
 
-export function rasterizeKernel(key: RasterKey): KernelBody {
+export function rasterizeKernel(key: RasterKey & { readonly opaque: boolean }): KernelBody {
   return (fn, chunk, strip, scratch) => {
     const draw = fn.let(i32.load(chunk, CHUNK.draw));
-    const [quads, shapes] = [SCRATCH.quads, SCRATCH.shapes].map((field) => fn.let(i32.add(scratch, field)));
-    const [next, nextShape] = [fn.let(quads), fn.let(shapes)];
     const rows = fn.let(stripBounds(strip));
-    const drain = (): void => {
-      fn.emit(fn.module.callKernel(i32.load(draw, DRAW.shadePixels), draw, next, scratch));
-      fn.set(next, quads);
-    };
-    const queue = { next, drainIfFull: () => fn.if(i32.ge_u(i32.sub(next, quads), QUEUED_QUADS * QUAD.size), drain) };
+    const queue = key.opaque ? backlogQueue(fn, draw, strip, scratch) : directQueue(fn, draw, scratch, shapeBytes(key));
+    const { nextShape } = queue;
 
     forEachPrimitiveInStrip(fn, chunk, strip, (primitive) => {
-      fn.if(i32.ge_u(i32.sub(nextShape, shapes), QUEUED_SHAPES * shapeBytes(key)), () => {
-        drain();
-        fn.set(nextShape, shapes);
-      });
+      queue.beginPrimitive();
       const vertices = verticesOf(fn, key, primitive);
       const viewport = viewportOf(fn, key, draw, vertices[0]);
       const end = setUp(fn, key, draw, primitive, vertices, nextShape, scratch);
@@ -121,6 +115,6 @@ export function rasterizeKernel(key: RasterKey): KernelBody {
       });
       fn.set(nextShape, end);
     });
-    fn.if(i32.ne(next, quads), drain);
+    queue.close();
   };
 }

@@ -1,15 +1,10 @@
 // Finds the quads that a shape covers, and queues them. Edge values are kept in pixel steps: dividing by 256 and
 // rounding down keeps their sign, and leaves `edgeA` and `edgeB` as the steps from pixel to pixel.
-import { f64x2, i32, i32x4, v128, type FunctionBuilder, type I32, type Local, type V128 } from '../../wasm/index.js';
+import { f64x2, i32, i32x4, v128, type FunctionBuilder, type I32, type V128 } from '../../wasm/index.js';
 import { QUAD, SCRATCH, SHAPE, SMALL_SHAPE } from '../records.js';
 import { isOffCenter, patternOf, type SampleGrid } from '../sample-positions.js';
 import { ALL, ZERO, broadcast, minimum } from './common.js';
-
-export interface QuadQueue {
-  readonly next: Local<'i32'>;
-  /** Shades and empties the queue if it is long enough. */
-  drainIfFull(): void;
-}
+import type { QuadQueue } from './queue.js';
 
 const EDGES = [0, 1, 2];
 const COLUMNS = i32x4.of(0, 1, 0, 1);
