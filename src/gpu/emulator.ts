@@ -9,6 +9,7 @@ import { generateMips } from './filter/generate-mips.js';
 import { resolve } from './filter/resolve.js';
 import { Gpu, type GpuOptions } from './gpu.js';
 import type { Memory } from './memory/memory.js';
+import { Overruns } from './overruns.js';
 import { draw, type Consumed } from './raster/draw.js';
 import { UnwrittenMarks } from './shader/watch/unwritten-marks.js';
 import { copy } from './transfer/copy.js';
@@ -16,6 +17,8 @@ import { UnsupportedError } from './unsupported.js';
 
 export interface Unsupported {
   readonly event: number;
+  /** What `nameOfEvent` gave. */
+  readonly name?: string;
   readonly reason: string;
 }
 
@@ -29,6 +32,8 @@ export interface EmulatorOptions extends GpuOptions {
   readonly observer?: OpObserver;
   /** Told of each draw on which marks had an effect, at the latest by the next flush. */
   readonly onConsumed?: (event: number, op: DrawOp, consumed: Consumed) => void;
+  /** Names the event that is running. */
+  readonly nameOfEvent?: () => string;
   /** Shaders take what nothing wrote as zeros, and do not mark it. For a replay whose contents nobody sees. */
   readonly zerosUnwritten?: boolean;
 }
@@ -39,7 +44,10 @@ const ZERO = new Uint8Array(1);
 export class Emulator {
   readonly gpu: Gpu;
   readonly memory: Memory;
+  /** Complete only after a flush. */
   readonly unsupported: Unsupported[] = [];
+  private readonly nameOfEvent: EmulatorOptions['nameOfEvent'];
+  private readonly overruns: Overruns;
   private readonly observer?: OpObserver;
   private readonly onConsumed: EmulatorOptions['onConsumed'];
   private readonly unwritten: UnwrittenMarks | null;
@@ -49,6 +57,8 @@ export class Emulator {
     this.memory = this.gpu.memory;
     this.observer = options.observer;
     this.onConsumed = options.onConsumed;
+    this.nameOfEvent = options.nameOfEvent;
+    this.overruns = this.gpu.unit(Overruns);
     this.unwritten = options.zerosUnwritten ? null : new UnwrittenMarks(this.gpu);
   }
 
@@ -56,6 +66,7 @@ export class Emulator {
     this.gpu.event = event;
     for (const op of ops) {
       this.observer?.before?.(op, event, this);
+      this.overruns.endOp(null);
       this.memory.beginOp();
       try {
         if (this.unwritten && isWork(op)) this.unwritten.run(op, () => this.execute(op, event));
@@ -65,6 +76,7 @@ export class Emulator {
         this.giveUp(accessesOf(op), event, error.message);
       }
       this.memory.beginOp();
+      this.overruns.endOp(op);
       this.observer?.after?.(op, event, this);
     }
   }
@@ -92,7 +104,7 @@ export class Emulator {
       case 'generate-mips':
         return generateMips(memory, op);
       case 'draw':
-        return draw(gpu, op, onConsumed && ((consumed) => onConsumed(event, op, consumed)));
+        return draw(gpu, op, onConsumed && ((consumed) => onConsumed(event, op, consumed)), this.reporter);
       case 'dispatch':
         return void dispatch(gpu, op);
       case 'indirect':
@@ -122,9 +134,19 @@ export class Emulator {
     else this.taint(op.accesses, worst);
   }
 
+  /** Gives what reports the running event as unsupported, now or later. */
+  private readonly reporter = (): ((reason: string) => void) => {
+    const source = { event: this.gpu.event, ...(this.nameOfEvent && { name: this.nameOfEvent() }) };
+    return (reason) => {
+      const place = this.unsupported.findLastIndex(({ event }) => event <= source.event) + 1;
+      const before = this.unsupported[place - 1];
+      if (before?.event !== source.event || before.reason !== reason)
+        this.unsupported.splice(place, 0, { ...source, reason });
+    };
+  };
+
   private giveUp(accesses: readonly Access[], event: number, reason: string): void {
-    const last = this.unsupported.at(-1);
-    if (last?.event !== event || last.reason !== reason) this.unsupported.push({ event, reason });
+    this.reporter()(reason);
     this.taint(accesses, markOf('unknown', event));
   }
 

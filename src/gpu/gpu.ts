@@ -31,6 +31,8 @@ export interface Unit {
   start?(): void;
   /** Finishes that work. */
   flush?(): void;
+  /** Called when all such work is finished, and the host may touch any memory. */
+  afterFlush?(): void;
 }
 
 const MAX_DEFAULT_THREADS = 16;
@@ -92,6 +94,7 @@ export class Gpu {
   flush(): void {
     for (const unit of this.units.values()) unit.flush?.();
     this.memory.unmapAll();
+    for (const unit of this.units.values()) unit.afterFlush?.();
   }
 
   close(): void {

@@ -54,24 +54,21 @@ export function replay(calls: Iterable<Call>, options: ReplayOptions = {}): Repl
   const edges = edgePixels === undefined ? undefined : parseEdgeAllowance(String(edgePixels));
   const images = folder === undefined ? undefined : { folder, catalog };
   const verifier = options.verify ? new Verifier({ edges, variations, unzeroed, images }) : null;
-  const unsupported: UnsupportedEvent[] = [];
   let current: Event;
   let presents = 0;
   const observer: OpObserver = {
     before: (op, _event, { gpu }) => verifier?.before(op, writerOf(current), gpu),
-    after(op, _event, emulator) {
-      const { length } = unsupported;
-      if (emulator.unsupported.length > length)
-        unsupported.push({ ...writerOf(current), ...emulator.unsupported[length] });
-      verifier?.after(op, writerOf(current), emulator.gpu);
-    },
+    after: (op, _event, { gpu }) => verifier?.after(op, writerOf(current), gpu),
   };
   const onEvent = (event: Event): void => {
     current = event;
     if (event.kind === 'present') presents++;
   };
   try {
-    const { events, ops } = replayAll(calls, { ...options, catalog, observer, onEvent, zerosUnwritten: !verifier });
+    const nameOfEvent = (): string => writerOf(current).name;
+    const settings = { ...options, catalog, observer, onEvent, nameOfEvent, zerosUnwritten: !verifier };
+    const { events, ops, ...summary } = replayAll(calls, settings);
+    const unsupported = summary.unsupported as readonly UnsupportedEvent[];
     // A program that never presents has one frame.
     const frames = presents || Math.min(1, events);
     return { events, frames, ops, unsupported, ...(verifier && { verify: verifier.report() }) };

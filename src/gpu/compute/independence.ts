@@ -13,7 +13,7 @@ import { needsHelpers, planOf, type AccessStatement, type Plan, type Slot } from
 const ID_NAMES = ['thread-id', 'group-id'] as const;
 
 /** The accesses to each slot that is written, but for those that only ask its size. */
-function accessesOfWritten(plan: Plan): Map<Slot, AccessStatement[]> {
+export function accessesOfWritten(plan: Plan): Map<Slot, AccessStatement[]> {
   const accesses = new Map(plan.slots.filter(({ written }) => written).map((slot) => [slot, [] as AccessStatement[]]));
   for (const statement of plan.statements) {
     if (!isAccess(statement) || statement.op === 'size' || plan.sites.has(statement)) continue;
@@ -46,7 +46,7 @@ function ownsElements(
 }
 
 /** Whether all accesses are one kind of atomic, whose order does not matter. */
-function onlyAccumulates(plan: Plan, accesses: readonly AccessStatement[]): boolean {
+export function onlyAccumulates(plan: Plan, accesses: readonly AccessStatement[]): boolean {
   const kinds = accesses.map((access) =>
     access.op === 'atomic' && commutes(access, plan.wantedOf(access)) ? access.function : null,
   );
@@ -67,9 +67,9 @@ function overlap(first: Descriptor, second: Descriptor): boolean {
 }
 
 /** Whether what the stage writes can also be reached through another descriptor, of a slot or fetched so far. */
-export function isAliased({ variant, descriptors, fetched }: BoundStage): boolean {
-  const all = [...descriptors, ...fetched];
-  return planOf(variant.shader).slots.some(
+export function isAliased(stage: BoundStage, alongside: readonly BoundStage[] = []): boolean {
+  const all = [...new Set([stage, ...alongside])].flatMap(({ descriptors, fetched }) => [...descriptors, ...fetched]);
+  return planOf(stage.variant.shader).slots.some(
     ({ written }, i) => written && all.some((other, j) => j !== i && overlap(all[i], other)),
   );
 }

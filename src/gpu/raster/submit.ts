@@ -2,7 +2,11 @@
 import { DEFINED, markOf, type Mark } from '../../ops/mark.js';
 import type { Gpu } from '../gpu.js';
 import type { Arena } from '../memory/arena.js';
+import { Overruns } from '../overruns.js';
+import type { BoundStage } from '../shader/bind.js';
+import { planOf } from '../shader/plan.js';
 import type { Kernel } from '../threads/pool.js';
+import { UnsupportedError } from '../unsupported.js';
 import { checkFetched } from './attachments.js';
 import { chunkMemory, writeChunkRecord, type ChunkForm, type ChunkSize } from './chunks.js';
 import { drawRecordBytes, settingBytes, writeDrawRecord, writeSetting } from './draw-record.js';
@@ -37,12 +41,31 @@ function noResults(): Results {
   };
 }
 
+/** Asked while a draw's event runs, for what may report it as unsupported later. */
+export type Reporter = () => (reason: string) => void;
+
 const DEFERRED: Submission = {};
+
+/** All that finishing it can show is that a loop ran out of its budget. */
+function mayFinishLate({ variant }: BoundStage): boolean {
+  if (!variant.needsFinish) return true;
+  const { sites, watching } = planOf(variant.shader);
+  return !variant.ordered && sites.size === 0 && !watching;
+}
+
+function finishStages({ stages, plan, attachments }: PreparedDraw, ahead: boolean): void {
+  stages.forEach((stage, i) => {
+    if (!stage.variant.needsFinish || plan.stages[i].runsAhead !== ahead) return;
+    stage.finish();
+    checkFetched(stage.fetched, attachments);
+  });
+}
 
 export class Submitter implements ChunkQueue {
   readonly arena: Arena;
   private readonly scheduler: Scheduler;
   private readonly stamps: Stamps;
+  private readonly overruns: Overruns;
   /** The last setting that was written, which like draws share while its batch lasts. */
   private setting = { address: 0, generation: -1, attachments: [] as PreparedDraw['attachments'], view: -1 };
   private opaqueTargets = { name: '', number: 0 };
@@ -54,7 +77,7 @@ export class Submitter implements ChunkQueue {
   private view!: View;
   private afterChunk: Submission['afterChunk'];
   private results: Results | null = null;
-  /** A shader that runs out of its budget says so in its record, so such a draw must wait for each of its batches. */
+  /** A shader that runs out of its budget says so in its record, which must be read before the draw gets another. */
   private waits = false;
   private recordBytes = 0;
   private vertices = 0;
@@ -67,10 +90,11 @@ export class Submitter implements ChunkQueue {
     this.arena = gpu.memory.arena;
     this.scheduler = gpu.unit(Scheduler);
     this.stamps = gpu.unit(Stamps);
+    this.overruns = gpu.unit(Overruns);
   }
 
-  submit(draw: PreparedDraw, { afterChunk, onDone }: Submission = DEFERRED): void {
-    const { scheduler } = this;
+  submit(draw: PreparedDraw, { afterChunk, onDone }: Submission = DEFERRED, reporter?: Reporter): void {
+    const { scheduler, overruns } = this;
     const results = onDone ? noResults() : null;
     scheduler.reserveShaderScratch(draw.pipeline.scratchBytes);
     if (afterChunk) scheduler.flush();
@@ -83,10 +107,14 @@ export class Submitter implements ChunkQueue {
     this.generation = -1;
 
     for (const view of draw.plan.views) {
+      if (this.waits) this.finishBatch(false);
       this.view = view;
       draw.pipeline.front.feed(draw, this);
-      if (this.waits) this.finishBatch(false);
     }
+    if (overruns.isWatching && this.generation === scheduler.generation)
+      scheduler.batch.completions.push(() => overruns.follow(draw.op));
+    if (this.waits && reporter && draw.stages.every(mayFinishLate)) this.finishLater(reporter());
+    else if (this.waits) this.finishBatch(false);
 
     if (!onDone || !results) return;
     if (this.generation === scheduler.generation) scheduler.batch.completions.push(() => onDone(results));
@@ -126,7 +154,7 @@ export class Submitter implements ChunkQueue {
     complete(chunk);
     for (const kernel of kernels) this.scheduler.runHere(kernel, chunk);
     if (results) addResults(results, arena.u32, record);
-    this.finishStages(true);
+    finishStages(draw, true);
     return chunk;
   }
 
@@ -171,15 +199,23 @@ export class Submitter implements ChunkQueue {
   private finishBatch(inOrder: boolean): void {
     if (this.generation !== this.scheduler.generation) return;
     this.scheduler.flush(inOrder);
-    this.finishStages(false);
+    finishStages(this.draw, false);
   }
 
-  private finishStages(ahead: boolean): void {
-    const { stages, plan, attachments } = this.draw;
-    stages.forEach((stage, i) => {
-      if (!stage.variant.needsFinish || plan.stages[i].runsAhead !== ahead) return;
-      stage.finish();
-      checkFetched(stage.fetched, attachments);
+  private finishLater(report: ReturnType<Reporter>): void {
+    const { draw, overruns, scheduler } = this;
+    if (this.generation !== scheduler.generation) return;
+    const { event } = this.gpu;
+    overruns.expect();
+    scheduler.batch.completions.push(() => {
+      try {
+        finishStages(draw, false);
+        overruns.settle(draw.op, event, false);
+      } catch (error) {
+        if (!(error instanceof UnsupportedError)) throw error;
+        report(error.message);
+        overruns.settle(draw.op, event, true);
+      }
     });
   }
 }
