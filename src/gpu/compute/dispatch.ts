@@ -55,7 +55,7 @@ class Dispatch {
     const { pool, memory } = gpu;
     const blockOffset = 16 * Math.ceil((JobOffset.mapOffsets + 4 * bound.descriptors.length) / 16);
     const ownOffset = blockOffset + bound.variant.blockBytes;
-    const threads = this.items > 1 && !pool.alone ? pool.threads : 1;
+    const threads = this.items > 1 && !bound.variant.asksHost ? pool.threads : 1;
     const job = memory.arena.allocate(ownOffset + this.layout.bytes * threads);
     try {
       const [x, y] = this.groups;

@@ -56,11 +56,9 @@ function recording(gpu: Gpu, stage: Stage, choice: Choice, run: (traced: Stage) 
     return 0;
   });
   gpu.unit(Watcher).stages.set(traced, { shader, address });
-  gpu.pool.alone = true;
   try {
     run(traced);
   } finally {
-    gpu.pool.alone = false;
     gpu.unit(Watcher).stages.delete(traced);
     gpu.servers.delete(address);
     arena.free(address);

@@ -107,15 +107,9 @@ export class Tally {
     const state = { ...op.state, ...changes, targets: [], counters: [] };
     const original: Stage = state.stages.pixel ?? { shader: NO_SHADER, descriptors: [] };
     const stages = { ...state.stages, pixel: { ...original, shader: countingTwin(original.shader) } };
-    // No other thread has the twin.
-    gpu.pool.alone = true;
-    try {
       undoing(gpu, accessesOf({ ...op, state }), () =>
         draw(gpu, { ...op, state: { ...state, stages, targets: [this.view], blend: ADDING } }),
       );
-    } finally {
-      gpu.pool.alone = false;
-    }
   }
 
   read(layer: number): Counts {

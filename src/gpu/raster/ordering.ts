@@ -39,8 +39,9 @@ function keepsStripsApart(pixel: BoundStage): boolean {
   });
 }
 
-/** Whether what the shaders write forces the draw onto one thread. */
+/** Whether what the shaders write, or tell the host, forces the draw onto one thread. */
 export function writesInOrder({ op, stages, attachments }: PreparedDraw): boolean {
+  if (stages.some(({ variant }) => variant.asksHost)) return true;
   const writers = stages.filter(({ variant }) => variant.ordered);
   if (writers.length === 0) return false;
   const [pixel] = writers;

@@ -8,7 +8,10 @@ import { describe, NOTHING, writeRecord, type Described } from './descriptors.js
 import { accessFunction, shapeOf } from './frames.js';
 import type { DescriptorUse, Plan, Site } from './plan.js';
 
-const BUCKETS = 512;
+const BUCKET_BITS = 12;
+const BUCKETS = 2 ** BUCKET_BITS;
+/** 2^32 over the golden ratio. The top bits of a product with it spread indices of any stride. */
+const SPREADER = 0x9e3779b1 | 0;
 const [SITE_FACTOR, SAMPLER_FACTOR] = [101, 37];
 
 /** The words of an entry. `kernel` takes a frame and the two records. */
@@ -67,7 +70,8 @@ export class Directory {
 
     const entry = this.allocate(ENTRY.size);
     const { u32 } = this.gpu.memory.arena;
-    const bucket = this.address / 4 + ((index + SITE_FACTOR * number + SAMPLER_FACTOR * samplerIndex) & (BUCKETS - 1));
+    const hash = Math.imul(index + SITE_FACTOR * number + SAMPLER_FACTOR * samplerIndex, SPREADER);
+    const bucket = this.address / 4 + (hash >>> (32 - BUCKET_BITS));
     u32.set([u32[bucket], number, index, samplerIndex, kernel.index, view.record, sampler?.record ?? 0], entry / 4);
     Atomics.store(u32, bucket, entry);
     this.entries.set(name, entry);
@@ -102,8 +106,9 @@ export function callEntry(fn: FunctionBuilder, directory: I32, site: Site, indic
       ['i32', 'i32', 'i32', 'i32', 'i32'],
       'void',
       (fn, directory, number, index, samplerIndex, frame) => {
-        const hash = i32.add(index, i32.add(i32.mul(number, SITE_FACTOR), i32.mul(samplerIndex, SAMPLER_FACTOR)));
-        const entry = fn.let(atomic.load(i32.add(directory, i32.shl(i32.and(hash, BUCKETS - 1), 2))));
+        const sum = i32.add(index, i32.add(i32.mul(number, SITE_FACTOR), i32.mul(samplerIndex, SAMPLER_FACTOR)));
+        const bucket = i32.shr_u(i32.mul(sum, SPREADER), 32 - BUCKET_BITS);
+        const entry = fn.let(atomic.load(i32.add(directory, i32.shl(bucket, 2))));
         const field = (name: keyof typeof ENTRY): I32 => i32.load(entry, ENTRY[name]);
         fn.block((found) => {
           fn.while(entry, () => {

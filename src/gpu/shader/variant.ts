@@ -11,6 +11,8 @@ export interface Variant {
   readonly tracking: boolean;
   /** It writes UAVs, so it must run in a fixed order, and be finished before the op ends. */
   readonly ordered: boolean;
+  /** It is a twin that tells the host what it does, so it must run on one thread. */
+  readonly asksHost: boolean;
   readonly needsFinish: boolean;
   readonly scratchBytes: number;
   readonly blockBytes: number;
@@ -42,6 +44,7 @@ export function variantOf(plan: Plan, kinds: readonly Described[], tracking: boo
     shader: plan.shader,
     tracking,
     ordered: plan.writes,
+    asksHost: plan.watching?.asksHost ?? false,
     needsFinish: plan.loops || plan.sites.size > 0 || (plan.writes && tracking),
     scratchBytes: scratchLayout(plan, tracking).bytes,
     blockBytes,

@@ -16,8 +16,6 @@ export interface Kernel {
  * first job that has several items. They only help: one that is slow to start, or fails to, claims nothing.
  */
 export class ThreadPool {
-  /** While it is set, the calling thread runs every item, in order. */
-  alone = false;
   private readonly board: JobBoard;
   private readonly table: KernelTable;
   private readonly modules: WebAssembly.Module[] = [];
@@ -52,10 +50,6 @@ export class ThreadPool {
    */
   start(kernel: Kernel, argument: number, items: number, firstPhase = 0): void {
     this.finish();
-    if (this.alone) {
-      for (let item = 0; item < items; item++) kernel.call(argument, item, 0);
-      return;
-    }
     if (items > 1) this.workers ??= this.startWorkers();
     this.board.post({ kernel: kernel.index, argument, items, firstPhase }, this.modules.length);
   }

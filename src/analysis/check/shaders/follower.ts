@@ -46,7 +46,6 @@ export class Follower implements Inspector {
     if (!faults && !step.followed) return;
     forEachTwinOf(step, faults ? (step.followed ? BOTH : FAULTS) : ACCESSES, (stage, twin) => {
       gpu.flush();
-      gpu.pool.alone = true;
       const { arena } = gpu.memory;
       const address = arena.allocate(Frame.done + twin.sites.length);
       arena.u8.fill(0, address, address + Frame.done + twin.sites.length);
@@ -60,7 +59,6 @@ export class Follower implements Inspector {
   finish(gpu: Gpu): Touch[] {
     if (this.frames.length === 0) return [];
     gpu.flush();
-    gpu.pool.alone = false;
     gpu.unit(Watcher).stages.clear();
     for (const address of this.frames.splice(0)) {
       gpu.servers.delete(address);
