@@ -107,9 +107,9 @@ export class Tally {
     const state = { ...op.state, ...changes, targets: [], counters: [] };
     const original: Stage = state.stages.pixel ?? { shader: NO_SHADER, descriptors: [] };
     const stages = { ...state.stages, pixel: { ...original, shader: countingTwin(original.shader) } };
-      undoing(gpu, accessesOf({ ...op, state }), () =>
-        draw(gpu, { ...op, state: { ...state, stages, targets: [this.view], blend: ADDING } }),
-      );
+    undoing(gpu, accessesOf({ ...op, state }), () =>
+      draw(gpu, { ...op, state: { ...state, stages, targets: [this.view], blend: ADDING } }),
+    );
   }
 
   read(layer: number): Counts {

@@ -1,4 +1,5 @@
 import { formatInfo, type Channel } from '../../formats/table.js';
+import * as d3d from '../../generated/enums.js';
 import { flushDenormals } from '../wasm/denormals.js';
 import { floatToUnorm } from '../wasm/conversions.js';
 import { f32x4, i32x4, v128, type FunctionBuilder, type V128 } from '../wasm/index.js';
@@ -10,18 +11,30 @@ import type { Footprint, Lookup, Tap } from './footprint.js';
 import { marksWhere, worstOf } from './marks.js';
 import { accumulator, type Texels } from './texels.js';
 
-type Comparison = (reference: V128, texel: V128) => V128;
+type DepthTest = (reference: V128, texel: V128) => V128;
 
 const never = (): V128 => i32x4.const(0);
 const always = (): V128 => i32x4.const(-1);
 
 /** By D3D comparison function, from 1. */
-const comparisons = (by: Record<'lt' | 'eq' | 'le' | 'gt' | 'ne' | 'ge', Comparison>): Comparison[] => [
+const comparisons = (by: Record<'lt' | 'eq' | 'le' | 'gt' | 'ne' | 'ge', DepthTest>): DepthTest[] => [
   ...[never, by.lt, by.eq, by.le],
   ...[by.gt, by.ne, by.ge, always],
 ];
 const FLOAT_COMPARISONS = comparisons(f32x4);
 const CODE_COMPARISONS = comparisons({ ...i32x4, lt: i32x4.lt_s, le: i32x4.le_s, gt: i32x4.gt_s, ge: i32x4.ge_s });
+
+/**
+ * A denormal texel counts as zero. Rather than flush each texel, an ordering test takes the largest denormal, of the
+ * sign that gives the same answers, in place of a reference of zero.
+ */
+const [ABOVE_ZERO, BELOW_ZERO] = [0x007fffff, 0x807fffff | 0];
+const ZERO_STAND_INS = new Map([
+  [d3d.D3D12_COMPARISON_FUNC_LESS, ABOVE_ZERO],
+  [d3d.D3D12_COMPARISON_FUNC_LESS_EQUAL, BELOW_ZERO],
+  [d3d.D3D12_COMPARISON_FUNC_GREATER, BELOW_ZERO],
+  [d3d.D3D12_COMPARISON_FUNC_GREATER_EQUAL, ABOVE_ZERO],
+]);
 
 const lerp = (a: V128, b: V128, weight: V128): V128 => f32x4.add(a, f32x4.mul(f32x4.sub(b, a), weight));
 
@@ -40,7 +53,7 @@ export class Filter {
     const { channels } = formatInfo(lookup.view.traits.format);
     this.fn = lookup.view.fn;
     this.channels = sources.flatMap((source) => channels.find(({ component }) => component === source) ?? []);
-    this.reference = reference && this.channels.length > 0 ? this.fn.let(this.comparable(reference)) : null;
+    this.reference = reference && this.channels.length > 0 ? this.referenceOf(reference) : null;
     this.mayBeInfinite = !reference && this.channels.some(({ type }) => type === 'float');
   }
 
@@ -132,7 +145,7 @@ export class Filter {
     return this.channels.map((channel) => {
       const { component, offset, bits } = channel;
       let value = unpacked?.[component] ?? v128.and(i32x4.shr_u(words[offset >> 5], offset & 31), 2 ** bits - 1);
-      if (reference && unpacked) value = flushDenormals(value);
+      if (reference && unpacked && !ZERO_STAND_INS.has(lookup.sampler.traits.comparison)) value = flushDenormals(value);
       if (outside && !lookup.face) value = v128.bitselect(this.borderOf(channel), value, outside);
       if (!reference) return fn.let(value);
       const compare = (unpacked ? FLOAT_COMPARISONS : CODE_COMPARISONS)[lookup.sampler.traits.comparison - 1] ?? never;
@@ -148,6 +161,12 @@ export class Filter {
   private comparable(value: V128): V128 {
     const bound = this.fn.let(value);
     return this.comparesCodes ? floatToUnorm(this.fn, bound, this.channels[0].bits) : flushDenormals(bound);
+  }
+
+  private referenceOf(value: V128): V128 {
+    const reference = this.fn.let(this.comparable(value));
+    const standIn = this.comparesCodes ? undefined : ZERO_STAND_INS.get(this.lookup.sampler.traits.comparison);
+    return standIn ? this.fn.let(v128.bitselect(standIn, reference, f32x4.eq(reference, 0))) : reference;
   }
 
   private borderOf({ component, type }: Channel): V128 {
