@@ -24,6 +24,8 @@ export interface Operand {
 export interface Instruction {
   readonly opcode: Opcode;
   readonly token: number;
+  /** In bytes, from the start of the chunk. */
+  readonly address: number;
   /** The immediate texel offsets. */
   readonly offsets: readonly number[];
   readonly operands: readonly Operand[];
@@ -101,7 +103,7 @@ function decodeInstruction(tokens: Tokens): Instruction {
   }
   const operands: Operand[] = [];
   while (operands.length < opcode.operands) operands.push(decodeOperand(tokens, 0));
-  return { opcode, token, offsets, operands, words: tokens.take(tokens.end - tokens.at) };
+  return { opcode, token, address: 4 * start, offsets, operands, words: tokens.take(tokens.end - tokens.at) };
 }
 
 function decodeOperand(tokens: Tokens, depth: number): Operand {

@@ -1,6 +1,6 @@
 // The body of a function.
 import { damaged, ShaderError } from '../../errors.js';
-import { isBlock, type BitBlock, type BitRecord } from './bitstream.js';
+import { isBlock, recordsOf, type BitBlock, type BitRecord } from './bitstream.js';
 import {
   integerOf,
   nodeOf,
@@ -16,9 +16,14 @@ export interface FunctionBody {
   readonly parameters: readonly Node[];
   /** Each ends in its only jump or return. Calls that only carry debug information are left out. */
   readonly blocks: readonly (readonly Node[])[];
+  /** Those calls. The `place` of each is that of the instruction after it, and its `indices` are ids of metadata. */
+  readonly debugCalls: readonly Node[];
+  /** The function's own values that metadata names. Their ids follow those of the module's metadata. */
+  readonly localMetadata: readonly Node[];
 }
 
 export const CONSTANTS_BLOCK = 11;
+export const METADATA_BLOCK = 15;
 
 const [DECLARE_BLOCKS, SAME_LOCATION, LOCATION] = [1, 33, 35];
 const TERMINATORS = new Set(['return', 'branch', 'switch', 'unreachable']);
@@ -49,8 +54,12 @@ class Fields {
 
   /** Without `type`, one follows if the value is not yet defined. */
   operand(type?: Type): Node {
-    const id = (this.values.next - this.number()) >>> 0;
+    const id = this.id();
     return this.values.at(id, type ?? (id >= this.values.next ? this.type() : VOID));
+  }
+
+  id(): number {
+    return (this.values.next - this.number()) >>> 0;
   }
 
   signedOperand(type: Type): Node {
@@ -87,13 +96,15 @@ function elementAddress(fields: Fields): Node {
   return nodeOf('element', typeOf('pointer', operands[0].type.size, [pointee]), { operands });
 }
 
-/** Null for one that carries debug information, whose operands are no values. */
-function call(fields: Fields): Node | null {
+const isDebugCall = ({ kind, operands }: Node): boolean => kind === 'call' && operands[0].name.startsWith('llvm.dbg.');
+
+function call(fields: Fields): Node {
   fields.number();
   if (fields.number() & EXPLICIT_CALL_TYPE) fields.type();
   const callee = fields.operand();
   if (callee.kind !== 'function') throw damaged('a call names no function');
-  if (callee.name.startsWith('llvm.dbg.')) return null;
+  const bare = nodeOf('call', VOID, { operands: [callee] });
+  if (isDebugCall(bare)) return { ...bare, indices: fields.rest(() => fields.id()) };
   const [result, ...parameters] = pointeeOf(callee).parts;
   return nodeOf('call', result, { operands: [callee, ...parameters.map((type) => fields.operand(type))] });
 }
@@ -117,7 +128,7 @@ function load(fields: Fields): Node {
 const store = (fields: Fields): Node => nodeOf('store', VOID, { operands: [fields.operand(), fields.operand()] });
 
 /** By the record's code. */
-const READERS: Record<number, ((fields: Fields) => Node | null) | undefined> = {
+const READERS: Record<number, ((fields: Fields) => Node) | undefined> = {
   2(fields) {
     const operands = pairOf(fields);
     return nodeOf('binary', operands[0].type, { operands, code: fields.number() });
@@ -210,20 +221,26 @@ export function readBody(
   const moduleValues = values.next;
   const parameters = type.parts.slice(1).map((parameter) => values.define(nodeOf('argument', parameter)));
   const blocks: Node[][] = [[]];
+  const [debugCalls, localMetadata]: Node[][] = [[], []];
   let [place, last, location]: [number, Node | null, SourceLocation | null] = [firstPlace, null, null];
   for (const item of block.items) {
     if (isBlock(item)) {
       if (item.id === CONSTANTS_BLOCK) readConstants(item, types, values);
+      if (item.id === METADATA_BLOCK) for (const { numbers } of recordsOf(item)) localMetadata.push(values.at(numbers[1]));
     } else if (item.code === LOCATION || item.code === SAME_LOCATION) {
-      const [line, column, scope] = item.numbers;
-      if (item.code === LOCATION) location = { line, column, scope: scope - 1 };
+      const [line, column, scope, inlinedAt] = item.numbers;
+      if (item.code === LOCATION) location = { line, column, scope: scope - 1, inlinedAt: inlinedAt - 1 };
       if (last) last.location = location;
     } else if (item.code !== DECLARE_BLOCKS) {
       const read = READERS[item.code];
       if (!read) throw damaged(`an instruction of the unknown kind ${item.code}`);
       last = read(new Fields(item, types, values));
-      if (!last) continue;
-      Object.assign(last, { block: blocks.length - 1, place: place++ });
+      Object.assign(last, { block: blocks.length - 1, place });
+      if (isDebugCall(last)) {
+        debugCalls.push(last);
+        continue;
+      }
+      place++;
       if (last.type.kind !== 'void') last = values.define(last);
       blocks.at(-1)!.push(last);
       if (TERMINATORS.has(last.kind)) blocks.push([]);
@@ -233,5 +250,5 @@ export function readBody(
   if (blocks.pop()!.length > 0 || blocks.length === 0) throw damaged('a function has no end');
   if (blocks.some((each) => each.at(-1)!.indices.some((target) => target >= blocks.length)))
     throw damaged('a jump leads nowhere');
-  return { parameters, blocks };
+  return { parameters, blocks, debugCalls, localMetadata };
 }

@@ -2,7 +2,7 @@
 import { wordAt } from '../../container.js';
 import { damaged } from '../../errors.js';
 import { isBlock, readBitstream, recordsOf, textOf, type BitRecord } from './bitstream.js';
-import { CONSTANTS_BLOCK, pointeeOf, readBody, type FunctionBody } from './instructions.js';
+import { CONSTANTS_BLOCK, METADATA_BLOCK, pointeeOf, readBody, type FunctionBody } from './instructions.js';
 import { MetadataTable } from './metadata.js';
 import { nodeOf, readConstants, ValueTable, type Node } from './nodes.js';
 import { readTypes, typeAt, typeOf, type Type } from './types.js';
@@ -16,7 +16,7 @@ export interface Module {
   readonly attributes: string;
 }
 
-const BlockId = { attributes: 10, function: 12, names: 14, metadata: 15, types: 17 } as const;
+const BlockId = { attributes: 10, function: 12, names: 14, types: 17 } as const;
 const [GLOBAL, FUNCTION, VALUE_NAME] = [7, 8, 1];
 /** In a DXIL chunk, after the version and the size: a magic word, DXIL's version, and the bitcode's offset and size. */
 const HEADER = 8;
@@ -53,7 +53,7 @@ export function readModule(chunk: Buffer): Module {
       if (node && item.numbers[2] === 0) defined.push(node);
     } else if (item.id === BlockId.types) types = readTypes(item);
     else if (item.id === CONSTANTS_BLOCK) readConstants(item, types, values);
-    else if (item.id === BlockId.metadata) metadata.read(item, values);
+    else if (item.id === METADATA_BLOCK) metadata.read(item, values);
     else if (item.id === BlockId.attributes)
       attributes += recordsOf(item)
         .map(({ numbers }) => textOf(numbers))

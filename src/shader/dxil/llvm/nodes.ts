@@ -14,6 +14,8 @@ export interface SourceLocation {
   readonly column: number;
   /** The id of the scope's metadata. */
   readonly scope: number;
+  /** The id of the metadata that tells one inlined call from another, or -1. */
+  readonly inlinedAt: number;
 }
 
 export interface Node {
