@@ -5,7 +5,7 @@ import type { Parting } from '../analysis/debug/parting.js';
 import type { NamedValue } from '../analysis/debug/values.js';
 import type { Mesh } from '../analysis/mesh/mesh.js';
 import type { ShaderStage } from '../shader/interface.js';
-import type { ShaderSource } from '../shader/source-types.js';
+import type { ShaderSource } from '../shader/debug-info/types.js';
 
 export interface ShaderCode {
   /** The lines of the disassembly. */

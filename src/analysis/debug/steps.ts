@@ -6,19 +6,22 @@ import type { OutputSlot, ShownType } from '../../shader/ir/program.js';
 import { operandsOf } from '../../shader/ir/signatures.js';
 import { wordsOf } from '../../shader/patches.js';
 import { listingOf, type Shader, type ShaderBinding } from '../../shader/shader.js';
-import { sourceOf } from '../../shader/source.js';
+import { sourceOf } from '../../shader/debug-info/source.js';
 import { reportAccess, type AccessReport } from './accesses.js';
 import { namedValue, type NamedValue } from './values.js';
+import { VariableTracker, type VariableValue } from './variables.js';
 
 export interface DebugStep {
   /** The instruction's number in the disassembly. */
   readonly place: number;
   readonly instruction: string;
   /** Where the shader embeds its HLSL. */
-  readonly source?: { readonly file: string; readonly line: number; readonly text: string };
+  readonly source?: { readonly file: string; readonly line: number; readonly function: string; readonly text: string };
   /** What it computed or stored. */
   readonly results: NamedValue[];
   readonly accesses: AccessReport[];
+  /** The source's variables that it changed, where the shader has debug information. */
+  readonly variables: VariableValue[];
 }
 
 export interface Invocation {
@@ -100,9 +103,9 @@ function stepMaker(shader: Shader): (place: number) => DebugStep {
   return (place) => {
     const at = source?.lines[place];
     const line = at && {
-      source: { file: source.files[at.file].name, line: at.line, text: texts![at.file][at.line - 1]?.trim() ?? '' },
+      source: { file: source.files[at.file].name, line: at.line, function: at.function, text: texts![at.file][at.line - 1]?.trim() ?? '' },
     };
-    return { place, instruction: listing[place] ?? '', ...line, results: [], accesses: [] };
+    return { place, instruction: listing[place] ?? '', ...line, results: [], accesses: [], variables: [] };
   };
 }
 
@@ -116,14 +119,22 @@ export function invocationOf(stage: Stage, { told, truncated }: Recording): Invo
   };
   const { inputs, steps, outputs } = invocation;
   const stepAt = stepMaker(stage.shader);
+  const tracker = VariableTracker.of(stage.shader);
+  const finish = (step?: DebugStep): unknown => tracker && step?.variables.push(...tracker.finish(step.place));
   for (const each of told) {
     const { site, bits, marks } = each;
     const step = steps.at(-1);
-    if (site.kind === 'input') inputs.push(namedValue(site.name, site.type, bits, marks));
-    // One instruction may be several branches of the IR.
-    else if (site.kind === 'step' && site.place !== step?.place) steps.push(stepAt(site.place));
-    else if (site.kind === 'value') step?.results.push(namedValue(site.name, site.type, bits, marks));
-    else if (site.kind === 'discard') invocation.discarded ||= bits[0] !== 0;
+    if (site.kind === 'input') {
+      inputs.push(namedValue(site.name, site.type, bits, marks));
+      tracker?.see(site.register, bits, marks);
+    } else if (site.kind === 'step' && site.place !== step?.place) {
+      // One instruction may be several branches of the IR, so only a new place is a new step.
+      finish(step);
+      steps.push(stepAt(site.place));
+    } else if (site.kind === 'value') {
+      step?.results.push(namedValue(site.name, site.type, bits, marks));
+      tracker?.see(site.name, bits, marks);
+    } else if (site.kind === 'discard') invocation.discarded ||= bits[0] !== 0;
     else if (site.kind === 'access' && step) {
       const access = reportAccess(stage, site, each);
       // DXBC reads a row of constants once for each component.
@@ -133,5 +144,6 @@ export function invocationOf(stage: Stage, { told, truncated }: Recording): Invo
       if (stored && site.bindings[0] !== null) outputs.push(stored);
     }
   }
+  if (!truncated) finish(steps.at(-1));
   return invocation;
 }

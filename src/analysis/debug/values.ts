@@ -9,7 +9,7 @@ export interface NamedValue {
   readonly name: string;
   readonly type: string;
   /** What JSON has no number for is text: "NaN", "Infinity", "-Infinity", and 64-bit integers. */
-  readonly values: readonly (number | boolean | string)[];
+  readonly values: readonly (number | boolean | string | null)[];
   /** The words that hold them. */
   readonly bits: readonly number[];
   /** Of the worst of them, with the event that caused it. */
@@ -53,7 +53,7 @@ export function namedValue(name: string, type: ShownType, bits: readonly number[
 export function valuesOf({ type, values, state, cause }: NamedValue): string {
   const isExact = !['float', 'half', 'bits'].some((inexact) => type.startsWith(inexact));
   const texts = values.map((value) =>
-    typeof value !== 'number' || isExact || Number.isInteger(value) ? String(value) : valueText(value),
+    typeof value !== 'number' || isExact || Number.isInteger(value) ? String(value ?? '?') : valueText(value),
   );
   return `${texts.length === 1 ? texts[0] : `(${texts.join(', ')})`}${state === 'defined' ? '' : ` [${state} since event ${cause}]`}`;
 }

@@ -14,7 +14,9 @@ import { MAX_TRACED_VALUES } from './emit.js';
 export type TraceSite =
   | { readonly kind: 'start' }
   | { readonly kind: 'step'; readonly place: number }
-  | { readonly kind: 'input' | 'value'; readonly name: string; readonly type: ShownType }
+  | { readonly kind: 'value'; readonly name: string; readonly type: ShownType }
+  /** `register` is where DXBC reads it, such as "v1.xy". */
+  | { readonly kind: 'input'; readonly name: string; readonly type: ShownType; readonly register: string }
   /** The operands of the access, and for a sample then its level of detail. */
   | { readonly kind: 'access'; readonly statement: AccessStatement; readonly bindings: readonly (number | null)[] }
   | { readonly kind: 'output'; readonly slots: readonly OutputSlot[] }
@@ -28,12 +30,12 @@ export interface Twin {
   readonly sites: readonly TraceSite[];
 }
 
-const SPECIAL_NAMES: Partial<Record<SpecialInput, [name: string, components: number]>> = {
-  'thread-id': ['SV_DispatchThreadID', 3],
-  'group-id': ['SV_GroupID', 3],
-  'thread-in-group': ['SV_GroupThreadID', 3],
-  'thread-index': ['SV_GroupIndex', 1],
-  coverage: ['SV_Coverage', 1],
+const SPECIAL_NAMES: Partial<Record<SpecialInput, [name: string, components: number, register?: string]>> = {
+  'thread-id': ['SV_DispatchThreadID', 3, 'vThreadID.xyz'],
+  'group-id': ['SV_GroupID', 3, 'vThreadGroupID.xyz'],
+  'thread-in-group': ['SV_GroupThreadID', 3, 'vThreadIDInGroup.xyz'],
+  'thread-index': ['SV_GroupIndex', 1, 'vThreadIDInGroupFlattened.x'],
+  coverage: ['SV_Coverage', 1, 'vCoverage.x'],
   'view-id': ['SV_ViewID', 1],
 };
 const SHOWN_TYPES = { float: 'float', uint: 'uint', sint: 'int' } as const;
@@ -66,9 +68,9 @@ class Tracing {
       this.tell({ kind: 'start' }, []);
       this.tellInputs();
       for (const name of new Set(plan.statements.flatMap((each) => (each.op === 'special' ? [each.name] : [])))) {
-        const [shown, components] = SPECIAL_NAMES[name] ?? [name, 1];
+        const [shown, components, register = ''] = SPECIAL_NAMES[name] ?? [name, 1];
         this.tell(
-          { kind: 'input', name: shown, type: 'uint' },
+          { kind: 'input', name: shown, type: 'uint', register },
           Array.from({ length: components }, (_, i) => special(name, i)),
         );
       }
@@ -96,8 +98,9 @@ class Tracing {
       const values = words.map(
         (word) => this.w.emit({ op: 'input', register: word >> 2, component: word & 3, vertex: 0 })[0],
       );
+      const register = `v${element.register}.${words.map((word) => 'xyzw'[word & 3]).join('')}`;
       if (values.length > 0)
-        this.tell({ kind: 'input', name: elementName(element), type: elementType(element) }, values);
+        this.tell({ kind: 'input', name: elementName(element), type: elementType(element), register }, values);
     }
   }
 

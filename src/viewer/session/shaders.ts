@@ -7,7 +7,7 @@ import type { Op } from '../../ops/op.js';
 import { stateAt } from '../../query/bound-state.js';
 import type { Timeline } from '../../replay/timeline.js';
 import { disassemble, listingOf, type Shader, type ShaderStage } from '../../shader/shader.js';
-import { sourceOf } from '../../shader/source.js';
+import { sourceOf } from '../../shader/debug-info/source.js';
 import type { QueryOf } from '../protocol.js';
 import type { Access, Debugged, InvocationChoice, Run, ShaderCode } from '../shader-protocol.js';
 import { shaderStagesOf } from './state-rows.js';
