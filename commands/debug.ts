@@ -2,7 +2,8 @@ import { Flags } from '@oclif/core';
 import { debugShader, type DebugReport } from '../src/analysis/debug/debug.js';
 import { partingOf, type Parting } from '../src/analysis/debug/parting.js';
 import { BaseCommand, EXIT } from '../src/cli/base-command.js';
-import { parseWholeNumbers, pixelFlag } from '../src/cli/compare-flags.js';
+import { pixelFlag } from '../src/cli/compare-flags.js';
+import { numbersFlag } from '../src/cli/debug-flags.js';
 import { indexFlag, traceArg } from '../src/cli/flags.js';
 import { debugLines } from '../src/cli/print/debug.js';
 import { replayFlags, replaySettings } from '../src/cli/replay-flags.js';
@@ -12,9 +13,6 @@ const SHOWN_STEPS = 500;
 /** How many steps are listed before the one where two traces part. */
 const LEAD_IN = 12;
 const INVOCATIONS = ['pixel', 'vertex', 'thread'];
-
-const numbersFlag = (form: string): ReturnType<typeof Flags.custom<number[]>> =>
-  Flags.custom<number[]>({ helpValue: form, parse: async (text) => parseWholeNumbers(text, form) });
 
 export default class Debug extends BaseCommand {
   static override summary = 'Step through the shader of one pixel, vertex or thread';

@@ -12,6 +12,7 @@ export type { BisectResult } from './analysis/bisect/bisect-pair.js';
 export type { CheckReport } from './analysis/check/check.js';
 export type { ConstantBuffer } from './analysis/debug/constants.js';
 export type { DebugChoice, DebugReport } from './analysis/debug/debug.js';
+export type { StructuredBuffer } from './analysis/debug/structures.js';
 export type { Mesh } from './analysis/mesh/mesh.js';
 export type { Overlay } from './analysis/overlay/overlay.js';
 export type { DiffResult } from './analysis/diff/diff.js';

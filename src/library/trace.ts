@@ -1,5 +1,7 @@
 import { check, type CheckReport } from '../analysis/check/check.js';
-import { constantsAt, type ConstantBuffer } from '../analysis/debug/constants.js';
+import { withBoundWork } from '../analysis/debug/bound-work.js';
+import { constantsOf, type ConstantBuffer } from '../analysis/debug/constants.js';
+import { structuresOf, type StructureChoice, type StructuredBuffer } from '../analysis/debug/structures.js';
 import { debugShader, type DebugChoice, type DebugReport } from '../analysis/debug/debug.js';
 import { meshOf, type Mesh, type MeshStage } from '../analysis/mesh/mesh.js';
 import { overlayOf, type Overlay, type OverlayKind } from '../analysis/overlay/overlay.js';
@@ -45,6 +47,13 @@ export interface ReadOptions extends ReplayOptions {
   readonly plane?: PlaneName;
 }
 
+export interface BufferOptions extends ReplayOptions {
+  /** How to read what a shader without reflection binds. */
+  readonly as?: 'float' | 'int' | 'uint';
+  /** Which of an ExecuteIndirect's draws or dispatches, from 0. */
+  readonly command?: number;
+}
+
 /** The contents of a subresource. A buffer is one row of bytes. */
 export interface Pixels {
   readonly format: string;
@@ -80,7 +89,8 @@ export interface Trace {
   debug(event: number, options: DebugChoice & ReplayOptions): DebugReport;
   mesh(event: number, options?: ReplayOptions & { readonly stage?: MeshStage }): Mesh;
   overlay(event: number, kind: OverlayKind, options?: ReplayOptions & { readonly layer?: number }): Overlay;
-  constants(event: number, options?: ReplayOptions & { readonly as?: 'float' | 'int' | 'uint' }): ConstantBuffer[];
+  constants(event: number, options?: BufferOptions): ConstantBuffer[];
+  structuredBuffers(event: number, options?: BufferOptions & StructureChoice): StructuredBuffer[];
 }
 
 export function settingsOf<T extends ReplayOptions>(options: T): T & RuntimeOptions {
@@ -147,7 +157,13 @@ export function openTrace(path: string): Trace {
     overlay: (event, kind, options = {}) =>
       running(options, (run) => overlayOf(run.timelineTo(event), { ...options, event, kind })),
     constants: (event, options = {}) =>
-      withReader(path, (reader) => constantsAt(reader.calls(), { ...settingsOf(options), event })),
+      withReader(path, (reader) =>
+        withBoundWork(reader.calls(), { ...settingsOf(options), event }, (work) => constantsOf(work, options.as)),
+      ),
+    structuredBuffers: (event, options = {}) =>
+      withReader(path, (reader) =>
+        withBoundWork(reader.calls(), { ...settingsOf(options), event }, (work) => structuresOf(work, options)),
+      ),
     history: (resource, x, y, options = {}) =>
       running(options, (run) =>
         pixelHistory(run, run.resource(resourceText(resource), options.event), { ...options, x, y }),

@@ -5,7 +5,8 @@ import { enumChoices, enumToJson, readEnum } from '../json/enums.js';
 import { readFloat, readInteger } from '../json/numbers.js';
 import { descriptorAt } from '../ops/descriptor-table.js';
 import type { Op } from '../ops/op.js';
-import { isWork, stageNames, stageOf, withBinding, withState, type Work } from '../ops/work.js';
+import { specimensOf } from '../ops/specimen.js';
+import { stageNames, stageOf, withBinding, withState, type Work } from '../ops/work.js';
 import { bindingName } from '../shader/reflection/reflect.js';
 import { floatValue } from '../trace/float32.js';
 
@@ -152,7 +153,7 @@ function valueText(kind: Kind, value: number | boolean): string {
 
 /** Of the draw or dispatch among an event's ops. */
 export function editableState(ops: readonly Op[]): EditableValue[] {
-  const work = ops.find(isWork);
+  const [work] = specimensOf(ops);
   return (work ? settingsOf(work) : []).map(({ path, kind, value }) => ({
     path,
     value: valueText(kind, value),

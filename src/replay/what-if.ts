@@ -1,5 +1,5 @@
 import { readFileSync } from 'node:fs';
-import { isWork, type StageName } from '../ops/work.js';
+import type { StageName } from '../ops/work.js';
 import { attempt, InputError } from '../io/errors.js';
 import { NumberSet } from '../io/number-set.js';
 import { setArgument } from '../json/set-argument.js';
@@ -12,6 +12,7 @@ import type { Call } from '../trace/call.js';
 import { dataOf } from '../trace/data.js';
 import { withConstant } from './constant-edit.js';
 import { withSetting } from './state-edit.js';
+import { editWork } from './work-edit.js';
 
 const STAGES = [...GRAPHICS_STAGES, 'compute'] as const;
 const OP_CHANGE = new RegExp(`^(state|${STAGES.join('|')})\\.(.+)$`);
@@ -56,17 +57,11 @@ function changeCall(call: Call, { event, argument, value }: ArgumentChange): Cal
 
 function changeOps(ops: readonly Op[], { event, argument, value }: ArgumentChange): Op[] {
   const [, scope, path] = OP_CHANGE.exec(argument)!;
-  return naming(event, () => {
-    if (!ops.some(isWork))
-      throw new InputError('it is no plain draw or dispatch, and only those have constants and state to change.');
-    return ops.flatMap((op) =>
-      !isWork(op)
-        ? op
-        : scope === 'state'
-          ? withSetting(op, argument, value)
-          : withConstant(op, scope as StageName, path, value),
-    );
-  });
+  return naming(event, () =>
+    scope === 'state'
+      ? editWork(ops, (work) => [withSetting(work, argument, value)], false)
+      : editWork(ops, (work) => withConstant(work, scope as StageName, path, value), true),
+  );
 }
 
 function parseReplacement(text: string): ShaderReplacement {

@@ -1,7 +1,7 @@
 // What the page asks and is told. A server answers on demand, and a report holds some answers ready.
 import type { BisectResult } from '../analysis/bisect/bisect-pair.js';
 import type { FindingGroup } from '../analysis/check/groups.js';
-import type { ConstantValue } from '../analysis/debug/constants.js';
+import type { FieldValue } from '../analysis/debug/values.js';
 import type { DiffResult } from '../analysis/diff/diff.js';
 import type { History } from '../analysis/history/history.js';
 import type { MeshStage } from '../analysis/mesh/mesh.js';
@@ -11,6 +11,7 @@ import type { Rect } from '../ops/pipeline.js';
 import type { Resource } from '../ops/resource.js';
 import type { EditableValue } from '../replay/state-edit.js';
 import type { EventKind } from '../runtime/event.js';
+import type { Field } from '../shader/reflection/fields.js';
 import type { ShaderStage } from '../shader/shader.js';
 import type { Debugged, InvocationChoice, MeshTable, ShaderCode } from './shader-protocol.js';
 
@@ -80,7 +81,6 @@ export interface StateRow {
 
 /** The values behind the StateRow of a constant buffer. */
 export interface ConstantRow extends Pick<StateRow, 'section' | 'name'> {
-  readonly event: number;
   readonly stage: ShaderStage;
   /** As the shader names it. */
   readonly binding: string;
@@ -88,7 +88,26 @@ export interface ConstantRow extends Pick<StateRow, 'section' | 'name'> {
   readonly path: string;
   /** The shader has no reflection, so these are its registers. */
   readonly isStripped: boolean;
-  readonly values: readonly ConstantValue[];
+  readonly values: readonly FieldValue[];
+}
+
+export interface Constants {
+  readonly event: number;
+  /** How many draws or dispatches the event runs. */
+  readonly commandCount: number;
+  /** Why an indirect or predicated event runs none, or null. */
+  readonly note: string | null;
+  readonly rows: readonly ConstantRow[];
+}
+
+/** How a shader declares a part of a buffer. */
+export interface Structure {
+  readonly label: string;
+  /** In bytes, where element 0 lies. */
+  readonly offset: number;
+  readonly count: number;
+  readonly stride: number;
+  readonly fields: readonly Field[];
 }
 
 /** A record of state, such as a sampler, that edits can change. */
@@ -197,9 +216,10 @@ export interface Protocol {
   mesh: [query: { event: number; stage?: MeshStage; edits: Edits }, answer: MeshTable];
   /** `scalar` is how to read the registers of a shader without reflection. */
   constants: [
-    query: { event: number; edits: Edits; scalar?: 'float' | 'int' | 'uint' },
-    answer: readonly ConstantRow[],
+    query: { event: number; edits: Edits; scalar?: 'float' | 'int' | 'uint'; command?: number },
+    answer: Constants,
   ];
+  structures: [query: { event: number; resource: number }, answer: readonly Structure[]];
   editable: [query: { event: number; edits: Edits }, answer: readonly EditableGroup[]];
   overlay: [
     query: Part & { event: number; kind: OverlayKind; layer: number; edits: Edits },

@@ -20,7 +20,7 @@ import {
   type View,
 } from './protocol.js';
 import { answer } from './session/session.js';
-import { Traces, type SessionSettings } from './session/traces.js';
+import { resourceOf, Traces, type SessionSettings } from './session/traces.js';
 
 export interface ReportOptions {
   /** Events that matter most, the first being where the report opens. */
@@ -69,8 +69,10 @@ class Answers {
     const others = await Promise.all(
       (view?.targets ?? []).map((target) => this.add('view', { ...target, event, subject, edits: [] })),
     );
-    for (const { left, right } of [view, ...others].filter((one): one is View => one !== null)) {
+    for (const { left, right, part } of [view, ...others].filter((one): one is View => one !== null)) {
       for (const pane of [left, right]) if (pane) await this.addSurface(pane.source);
+      if (resourceOf(this.traces.main.timeline, part.resource).dimension === 'buffer')
+        await this.add('structures', { event, resource: part.resource });
     }
   }
 

@@ -3,6 +3,7 @@ import type { AccessReport } from '../analysis/debug/accesses.js';
 import type { DebugReport } from '../analysis/debug/debug.js';
 import type { Parting } from '../analysis/debug/parting.js';
 import type { NamedValue } from '../analysis/debug/values.js';
+import type { VariableValue } from '../analysis/debug/variables.js';
 import type { Mesh } from '../analysis/mesh/mesh.js';
 import type { ShaderStage } from '../shader/interface.js';
 import type { ShaderSource } from '../shader/debug-info/types.js';
@@ -44,6 +45,7 @@ export interface Step {
   readonly place: number;
   readonly results: readonly NamedValue[];
   readonly accesses: readonly Access[];
+  readonly variables: readonly VariableValue[];
 }
 
 export interface Run extends Omit<DebugReport, 'steps'> {

@@ -3,10 +3,10 @@ import test from 'ava';
 import { dataOf } from '../../src/trace/data.js';
 import { withReader } from '../../src/trace/reader.js';
 import { writeTrace } from '../../src/trace/writer.js';
+import { opened, particleScene } from '../analysis/debug/support.js';
 import { browserTests, shown } from '../support/browser.js';
 import { sampleTrace, scratchFolder } from '../support/cli.js';
 import { assemble } from '../support/dxbc/assemble.js';
-import { fixtureBytes } from '../support/hlsl.js';
 import { SmallScene } from '../support/small-scene.js';
 import { colorAt, expectText, pointAt, press, textOf } from './page-actions.js';
 
@@ -143,15 +143,15 @@ browserTest('stepping, marks, registers, state edits, overlays and the mesh of o
   await expectText(page, '.parting', 'Edited against Captured');
 
   await press(page, 'Mesh');
-  await expectText(page, '.vertices .list', /^00-1-10\.5101-130\.51023-10\.51$/);
+  await expectText(page, '.table .list', /^00-1-10\.5101-130\.51023-10\.51$/);
   // The third corner lies at the right of the bottom edge, as far again beyond the viewport.
   await page.locator('.mesh').hover();
   await page.mouse.wheel(0, 240);
-  await page.locator('.vertices .list .row').nth(0).click();
+  await page.locator('.table .list .row').nth(0).click();
   await page.locator('.mesh circle').waitFor();
   const { x, y, width, height } = await page.locator('.mesh .viewport').boundingBox();
   await page.mouse.click(x + 2 * width, y + height);
-  await expectText(page, '.vertices [aria-current=true]', /^02/);
+  await expectText(page, '.table [aria-current=true]', /^02/);
   await press(page, 'Debug vertex 2');
   await expectText(page, '.ours .ends', /SV_Position\s*3, -1, 0\.5, 1/);
 
@@ -165,19 +165,89 @@ browserTest('stepping, marks, registers, state edits, overlays and the mesh of o
   await expectText(page, '.overlay-legend', /covered by the draw.*: 0 pixels/);
 });
 
-browserTest('a thread is stepped by its lines of HLSL, which stay text', async (t, page, open) => {
-  const scene = new SmallScene();
-  const pShaderBytecode = fixtureBytes('shader/dxil/fixtures/both.cs_6_8-debug');
-  scene.context.CSSetShader({ pComputeShader: scene.device.CreateComputeShader({ pShaderBytecode }) });
-  scene.context.Dispatch({ ThreadGroupCountX: 1, ThreadGroupCountY: 1, ThreadGroupCountZ: 1 });
-  await open([written(scene)], '#event=1&view=shader');
-  await expectText(page, '.code', 'StructuredBuffer<Item> items');
+browserTest(
+  'depth, stencil, blend and sampler state are edited, and overlays show each test',
+  async (t, page, open) => {
+    const scene = new SmallScene();
+    const [source, target, depth] = [
+      scene.texture('Source'),
+      scene.texture('Out'),
+      scene.texture('Depth', 'D24_UNORM_S8_UINT'),
+    ];
+    scene.clear(source, [0, 0, 1, 1]);
+    scene.clearRect(source, [0, 0, 2, 2]);
+    scene.clear(target);
+    scene.clearDepth(depth, 0.25);
+    scene.draw(target, {
+      depth,
+      reads: source,
+      pixelCode: assemble(`ps_5_0
+      output SV_Target0 o0.xyzw float
+      dcl_sampler s0, mode_default
+      dcl_resource_texture2d (float,float,float,float) t0
+      dcl_output o0.xyzw
+      sample o0.xyzw, l(1.25, 0.5, 0, 0), t0.xyzw, s0
+      ret`),
+      issue() {
+        const pSamplerDesc = { Filter: 'MIN_MAG_MIP_POINT', AddressU: 'CLAMP', AddressV: 'CLAMP', AddressW: 'CLAMP' };
+        scene.context.PSSetSamplers({ ppSamplers: [scene.device.CreateSamplerState({ pSamplerDesc })] });
+        scene.context.RSSetViewports({ pViewports: [{ Width: 3, Height: 2, MaxDepth: 1 }] });
+        scene.context.Draw({ VertexCount: 3 });
+      },
+    });
+    const { trace, event } = opened(scene);
+    await open([trace.path], `#event=${event}&panel=state`);
+    await pointAt(page, 'right', 1, 1);
+    async function edit(group, name, value) {
+      const field = page.getByLabel(`${group}: ${name}`, { exact: true });
+      if (!(await field.isVisible())) await page.getByText(`Edit ${group}`).click();
+      await field.selectOption(value);
+      await expectText(page, '.chip', `=${value}`);
+    }
+    async function expectColor(text) {
+      await pointAt(page, 'right', 1, 1);
+      await expectText(page, '.readout dl:last-of-type', text);
+    }
+    await expectColor('(1, 0, 0, 1)');
+    await edit('depth and stencil', 'depth comparison', 'GREATER');
+    await expectColor('(0, 0, 1, 1)');
+    await edit('sampler s0', 'address u', 'WRAP');
+    await expectColor('(0, 1, 0, 1)');
+    await edit('blend of target 0', 'blend', 'true');
+    await edit('blend of target 0', 'destination', 'ONE');
+    await expectColor('(1, 1, 0, 1)');
+
+    await page.getByLabel('Overlay').selectOption({ label: 'Viewport and scissor' });
+    await expectText(page, '.overlay-legend', /covered by the draw: 6 pixels.*outside the viewport: 2 pixels/);
+    t.deepEqual(await colorAt(page, 'right', 3, 1), [0, 0, 0, 150]);
+    await page.getByLabel('Overlay').selectOption({ label: 'Stencil test' });
+    await expectText(page, '.overlay-legend', 'passes the stencil test: 6 pixels');
+    await edit('stencil of front faces', 'comparison', 'NEVER');
+    await edit('depth and stencil', 'stencil test', 'true');
+    await expectText(page, '.overlay-legend', 'fails the stencil test: 6 pixels');
+    await expectColor('(1, 0, 0, 1)');
+  },
+);
+
+browserTest('an indirect dispatch shows its structures by name, and its HLSL with variables', async (t, page, open) => {
+  const { trace, event } = opened(particleScene({ groups: [2, 1, 1] }));
+  await open([trace.path], `#event=${event}&panel=state`);
+  await expectText(page, '.table .heading', 'Elementfloat2 positionfloat2 velocityint age');
+  await expectText(page, '.table .list .row', /^343224-4$/);
+  await enter(page, page.getByLabel('seconds'), '2');
+  await expectText(page, '.table .list .row', /^373824-4$/);
+  await page.locator('.table code.changed', { hasText: '38' }).click();
+  await expectText(page, '.panel', /Particles at byte 64.*30 → 38/s);
+
+  await press(page, 'Shader');
+  await expectText(page, '.code', 'RWStructuredBuffer<Particle> particles');
   await enter(page, page.getByLabel('Thread x'), '8');
   await expectText(page, '[role=alert]', 'has no thread 8,0,0');
-  await enter(page, page.getByLabel('Thread x'), '6');
-  await page.locator('.code .reached', { hasText: 'float2 at = (texel + 0.5) / 4' }).click();
-  await expectText(page, '.ours .now > .fields', /0\.625.*0\.375/s);
-  t.regex(await textOf(page, currentLine), /^25\s/);
+  await enter(page, page.getByLabel('Thread x'), '3');
+  await page.locator('.ours .code .reached', { hasText: 'particle.position +=' }).click();
+  await expectText(page, '.ours .variables', /particle.position\s*7, 38/);
+  t.regex(await textOf(page, currentLine), /^12\s/);
+  await expectText(page, '.ours .ends', /particles\[3\].age\s*-4/);
   await press(page, 'Disassembly');
-  await expectText(page, '.code .reached', /fdiv.*0\.375/);
+  await expectText(page, '.ours .code .reached', /mad.*7, 38/);
 });

@@ -1,5 +1,6 @@
 import { groupBy } from '../../io/group-by.js';
 import type { Op } from '../../ops/op.js';
+import { specimenOf } from '../../ops/specimen.js';
 import type { Comparison } from '../diff/comparison.js';
 import { leftOutContents } from '../diff/left-out.js';
 import { effectOf, ownOps } from '../diff/op-comparer.js';
@@ -9,29 +10,10 @@ import { argumentCause, callSighting, eventSighting } from './calls.js';
 import type { Change, Sighting } from './change.js';
 import { Context, siteAt, type Works } from './context.js';
 import { drawSightings } from './fixed-state.js';
-import { argumentsOf, isWork, withArguments, type Work } from '../../ops/work.js';
+import { argumentsOf, withArguments, type Work } from '../../ops/work.js';
 import { stageSightings } from './stages.js';
 
 type AnySighting = Sighting | ArraySighting;
-
-/** Enough for the first command of an indirect op. */
-const SPECIMEN_WORDS = 64;
-
-/** An indirect op hides its state until it is expanded. Made-up arguments give a draw or dispatch that shows it. */
-function specimenOf(op: Op): Work | null {
-  if (op.kind !== 'indirect') return isWork(op) ? op : null;
-  for (const word of [1, 0]) {
-    const inputs = op.inputs.map(({ size }) => {
-      const words = new Uint32Array(Math.ceil(size / 4)).fill(word, 0, SPECIMEN_WORDS);
-      return new Uint8Array(words.buffer, 0, size);
-    });
-    for (const inner of op.expand(inputs)) {
-      const specimen = specimenOf(inner);
-      if (specimen) return specimen;
-    }
-  }
-  return null;
-}
 
 /** The draws and dispatches of two events, or null if the events differ in anything else. */
 function worksOf({ ops }: Comparison, pair: Pair): Works[] | null {

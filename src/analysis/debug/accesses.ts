@@ -4,11 +4,12 @@ import type { Told } from '../../gpu/debug/record.js';
 import type { TraceSite } from '../../gpu/debug/twin.js';
 import type { Descriptor, Stage, TextureView } from '../../ops/bindings.js';
 import { descriptorAt } from '../../ops/descriptor-table.js';
-import type { ShaderBinding } from '../../shader/interface.js';
 import { floatOfBits } from '../../shader/ir/arithmetic.js';
 import { isWrite } from '../../shader/ir/program.js';
 import { operandsOf } from '../../shader/ir/signatures.js';
-import { bindingName } from '../../shader/reflection/reflect.js';
+import { fieldAt } from '../../shader/reflection/fields.js';
+import { bindingName, reflectBinding } from '../../shader/reflection/reflect.js';
+import type { Shader, ShaderBinding } from '../../shader/shader.js';
 import { SHAPES } from '../../shader/shapes.js';
 
 /** As `history` takes it. In a buffer, `x` is a byte. */
@@ -28,6 +29,8 @@ export interface AccessReport {
   readonly resource: number | null;
   /** As the shader gave them. */
   readonly coordinates: readonly number[];
+  /** In a structured buffer, the element and the field at which it starts, such as `lights[2].color`. */
+  readonly element?: string;
   /** A sample's level of detail, within its view. */
   readonly level?: number;
   /** Where it accessed. For a sample the nearest texel of the nearest mip, and null in a cube or on the border. */
@@ -80,6 +83,13 @@ function sampled(
   return inTexture(view, binding, mip, place);
 }
 
+function elementText(shader: Shader, binding: ShaderBinding, name: string, [index, byte]: readonly number[]): string {
+  const type = reflectBinding(shader, binding)?.type;
+  return (
+    (type && fieldAt(type, byte, `${name}[${index}]`)?.path) ?? `${name}[${index}]${byte ? ` at byte ${byte}` : ''}`
+  );
+}
+
 export function reportAccess(
   { shader, descriptors }: Stage,
   { statement, bindings }: TraceSite & { kind: 'access' },
@@ -114,8 +124,14 @@ export function reportAccess(
     return { ...named, coordinates, texel: inTexture(view, binding, mip, coordinates) };
   }
   if (view?.kind !== 'buffer') return { ...named, coordinates, texel: null };
+  const element = binding.shape === 'structured' && { element: elementText(shader, binding, named.binding, address) };
   const step =
     binding.kind === 'cbv' ? ROW_BYTES : binding.shape === 'buffer' ? formatInfo(view.format).bytes : binding.stride;
   const x = view.offset + address[0] * step + (binding.shape === 'buffer' ? 0 : (address[1] ?? 0));
-  return { ...named, coordinates, texel: x < view.offset + view.size ? { x, y: 0, mip: 0, slice: 0, plane: 0 } : null };
+  return {
+    ...named,
+    ...element,
+    coordinates,
+    texel: x < view.offset + view.size ? { x, y: 0, mip: 0, slice: 0, plane: 0 } : null,
+  };
 }

@@ -43,6 +43,8 @@ export interface DebugReport extends EventReport, Invocation {
   /** Which of how many invocations that match this is. */
   readonly fragment: number;
   readonly fragmentCount: number;
+  /** Which of an ExecuteIndirect's draws or dispatches it belongs to, or else 0. */
+  readonly command: number;
   /** For a pixel, all of them. */
   readonly fragments: readonly FragmentSummary[];
 }
@@ -71,17 +73,8 @@ function find(gpu: Gpu, op: Work, choice: DebugChoice): Found[] {
   if (thread) {
     const name = choice.stage ?? (stages.amplification ? 'amplification' : 'mesh');
     const stage = op.kind === 'dispatch' ? op.compute : stages[name];
-    return stage
-      ? one(
-          stage,
-          recordThread(
-            gpu,
-            op,
-            name,
-            [0, 1, 2].map((axis) => thread[axis] ?? 0),
-          ),
-        )
-      : [];
+    const id = [0, 1, 2].map((axis) => thread[axis] ?? 0);
+    return stage ? one(stage, recordThread(gpu, op, name, id)) : [];
   }
   if (op.kind !== 'draw') return [];
   if (pixel) {
@@ -115,7 +108,9 @@ export function debugShader(timeline: Timeline, options: DebugChoice & WorkOptio
     throw new InputError('Name one pixel, one vertex or one thread.');
   }
   const event = timeline.event(options.event);
-  const found = mapWork(timeline, options, (op, gpu) => find(gpu, op, options)).flat();
+  const found = mapWork(timeline, options, (op, gpu) => find(gpu, op, options)).flatMap((all, command) =>
+    all.map((one) => ({ ...one, command })),
+  );
   if (found.length === 0) throw new InputError(`${eventText(event)} ${missingText(options)}`);
   const fragments = found.flatMap(({ fragment }) => fragment ?? []);
   const lastPassed = fragments.findLastIndex(({ verdict }) => verdict === 'passed');
@@ -124,13 +119,14 @@ export function debugShader(timeline: Timeline, options: DebugChoice & WorkOptio
     throw new InputError(
       `There is no fragment ${fragment}: ${eventText(event)} has ${counted(found.length, 'invocation')} there.`,
     );
-  const { stage, recording } = found[fragment];
+  const { stage, recording, command } = found[fragment];
   return {
     ...reportEvent(event, timeline.catalog),
     stage: stage.shader.stage,
     shader: stage.shader.hash,
     fragment,
     fragmentCount: found.length,
+    command,
     fragments,
     ...invocationOf(stage, recording),
   };

@@ -3,11 +3,11 @@ import type { Recording, Told } from '../../gpu/debug/record.js';
 import { elementName, elementType } from '../../gpu/debug/twin.js';
 import type { Stage } from '../../ops/bindings.js';
 import type { OutputSlot, ShownType } from '../../shader/ir/program.js';
-import { operandsOf } from '../../shader/ir/signatures.js';
 import { wordsOf } from '../../shader/patches.js';
-import { listingOf, type Shader, type ShaderBinding } from '../../shader/shader.js';
+import { listingOf, type Shader } from '../../shader/shader.js';
 import { sourceOf } from '../../shader/debug-info/source.js';
 import { reportAccess, type AccessReport } from './accesses.js';
+import { storedBy } from './stores.js';
 import { namedValue, type NamedValue } from './values.js';
 import { VariableTracker, type VariableValue } from './variables.js';
 
@@ -29,7 +29,7 @@ export interface Invocation {
   readonly steps: DebugStep[];
   /** What it gave the next stage, and what it stored through UAVs. */
   readonly outputs: NamedValue[];
-  discarded: boolean;
+  readonly discarded: boolean;
   /** It took more steps than are listed. */
   readonly truncated: boolean;
 }
@@ -71,31 +71,6 @@ function outputsOf({ outputs }: Shader, told: readonly Told[]): NamedValue[] {
   ];
 }
 
-function placeName(declared: ShaderBinding | undefined, name: string, coordinates: readonly number[]): string {
-  if (declared?.shape !== 'structured') return `${name}[${coordinates.join(', ')}]`;
-  const [index, byte] = coordinates;
-  return `${name}[${index}]${byte ? ` at byte ${byte}` : ''}`;
-}
-
-function storedBy(
-  { shader }: Stage,
-  { site, bits, marks }: Told,
-  { binding, coordinates }: AccessReport,
-): NamedValue | null {
-  if (site.kind !== 'access') return null;
-  const { statement } = site;
-  if (statement.op !== 'store-words' && statement.op !== 'store-texel') return null;
-  const part = <T>(all: readonly T[]): readonly T[] =>
-    statement.op === 'store-words' ? operandsOf(statement, all).words : operandsOf(statement, all).components;
-  const declared = shader.bindings[site.bindings[0] ?? -1]?.type;
-  return namedValue(
-    placeName(shader.bindings[site.bindings[0] ?? -1], binding, coordinates),
-    declared === 'sint' ? 'int' : (declared ?? 'bits'),
-    part(bits),
-    part(marks),
-  );
-}
-
 function stepMaker(shader: Shader): (place: number) => DebugStep {
   const listing = listingOf(shader).map((text) => text.slice(text.lastIndexOf('\n') + 1).trim());
   const source = sourceOf(shader);
@@ -103,18 +78,23 @@ function stepMaker(shader: Shader): (place: number) => DebugStep {
   return (place) => {
     const at = source?.lines[place];
     const line = at && {
-      source: { file: source.files[at.file].name, line: at.line, function: at.function, text: texts![at.file][at.line - 1]?.trim() ?? '' },
+      source: {
+        file: source.files[at.file].name,
+        line: at.line,
+        function: at.function,
+        text: texts![at.file][at.line - 1]?.trim() ?? '',
+      },
     };
     return { place, instruction: listing[place] ?? '', ...line, results: [], accesses: [], variables: [] };
   };
 }
 
-export function invocationOf(stage: Stage, { told, truncated }: Recording): Invocation {
+export function invocationOf(stage: Stage, { told, truncated, late }: Recording): Invocation {
   const invocation: Invocation = {
     inputs: [],
     steps: [],
-    outputs: outputsOf(stage.shader, told),
-    discarded: false,
+    outputs: outputsOf(stage.shader, told.concat(late)),
+    discarded: told.concat(late).some(({ site, bits }) => site.kind === 'discard' && bits[0] !== 0),
     truncated,
   };
   const { inputs, steps, outputs } = invocation;
@@ -134,16 +114,18 @@ export function invocationOf(stage: Stage, { told, truncated }: Recording): Invo
     } else if (site.kind === 'value') {
       step?.results.push(namedValue(site.name, site.type, bits, marks));
       tracker?.see(site.name, bits, marks);
-    } else if (site.kind === 'discard') invocation.discarded ||= bits[0] !== 0;
-    else if (site.kind === 'access' && step) {
+    } else if (site.kind === 'access' && step) {
       const access = reportAccess(stage, site, each);
       // DXBC reads a row of constants once for each component.
       if (!step.accesses.some((known) => JSON.stringify(known) === JSON.stringify(access))) step.accesses.push(access);
-      const stored = storedBy(stage, each, access);
-      if (stored) step.results.push(stored);
-      if (stored && site.bindings[0] !== null) outputs.push(stored);
+      const stored = storedBy(stage.shader, each, access);
+      step.results.push(...stored);
+      if (site.bindings[0] !== null) outputs.push(...stored);
     }
   }
   if (!truncated) finish(steps.at(-1));
+  for (const each of late)
+    if (each.site.kind === 'access')
+      outputs.push(...storedBy(stage.shader, each, reportAccess(stage, each.site, each)));
   return invocation;
 }

@@ -1,9 +1,12 @@
 // Words as the values that a user reads.
 import { valueText } from '../../formats/text.js';
+import type { Contents } from '../../ops/contents.js';
 import { DEFINED, isUnknown, markEvent, type Mark } from '../../ops/mark.js';
 import { halfToFloat } from '../../shader/half.js';
 import { floatOfBits } from '../../shader/ir/arithmetic.js';
 import type { ShownType } from '../../shader/ir/program.js';
+import { componentOffsets, readField, typeText, type Field } from '../../shader/reflection/fields.js';
+import { SCALAR_BYTES } from '../../shader/reflection/types.js';
 
 export interface NamedValue {
   readonly name: string;
@@ -16,6 +19,13 @@ export interface NamedValue {
   readonly state: 'defined' | 'undefined' | 'unknown';
   readonly cause?: number;
 }
+
+export interface FieldValue extends NamedValue {
+  /** In bytes. */
+  readonly offset: number;
+}
+
+export type MarkedBytes = Pick<Contents, 'bytes' | 'marks'>;
 
 /** Hardly any float is so near 0, and hardly any integer so far from it. */
 const SMALL_INTEGER = 2 ** 23;
@@ -48,6 +58,22 @@ export function stateOf(marks: Iterable<Mark>): Pick<NamedValue, 'state' | 'caus
 
 export function namedValue(name: string, type: ShownType, bits: readonly number[], marks: readonly Mark[]): NamedValue {
   return { name, type, values: decode(type, bits).map(jsonValue), bits, ...stateOf(marks) };
+}
+
+export function fieldValue(field: Field, { bytes, marks }: MarkedBytes): FieldValue {
+  const { path, offset, type } = field;
+  const size = SCALAR_BYTES[type.scalar];
+  const starts = componentOffsets(type).map((start) => offset + start);
+  const wordAt = (start: number): number =>
+    bytes.subarray(start, start + Math.min(size, 4)).reduceRight((word, byte) => word * 256 + byte, 0);
+  return {
+    name: path,
+    type: typeText(type),
+    offset,
+    values: readField(field, bytes).map(jsonValue),
+    bits: starts.flatMap((start) => (size === 8 ? [start, start + 4] : start)).map(wordAt),
+    ...stateOf(starts.flatMap((start) => [...(marks?.subarray(start, start + size) ?? [])])),
+  };
 }
 
 export function valuesOf({ type, values, state, cause }: NamedValue): string {

@@ -1,6 +1,12 @@
 // Follows the source's variables through the steps of an invocation.
 import { assignmentsOf } from '../../shader/debug-info/source.js';
-import { cellsOf, type Assignment, type Assignments, type Cell, type SourceVariable } from '../../shader/debug-info/types.js';
+import {
+  cellsOf,
+  type Assignment,
+  type Assignments,
+  type Cell,
+  type SourceVariable,
+} from '../../shader/debug-info/types.js';
 import type { Mark } from '../../ops/mark.js';
 import { componentOffsets, fieldAt, readField, typeText, type Field } from '../../shader/reflection/fields.js';
 import { SCALAR_BYTES } from '../../shader/reflection/types.js';
@@ -13,18 +19,53 @@ export interface VariableValue extends NamedValue {
   readonly function: string;
 }
 
+/** A double4x4. */
+const MAX_FIELD_BYTES = 128;
+
 type Word = readonly [bits: number, mark: Mark];
+
+/** What one field of one variable holds, by the offset of each word within the field. */
+interface Holder {
+  readonly variable: SourceVariable;
+  readonly field: Field;
+  /** The same for each inlined call of its function. */
+  readonly key: string;
+  readonly words: Map<number, Word>;
+}
+
+const isSame = (a?: Word, b?: Word): boolean => a?.[0] === b?.[0] && a?.[1] === b?.[1];
+
+const holdSame = (a: Holder, b: Holder): boolean =>
+  a.words.size === b.words.size && [...a.words].every(([offset, word]) => isSame(word, b.words.get(offset)));
+
+function valueIn({ variable, field: { path, type }, words }: Holder): VariableValue {
+  const bytes = new Uint32Array(type.size / 4);
+  const starts = componentOffsets(type);
+  const offsets = SCALAR_BYTES[type.scalar] === 8 ? starts.flatMap((start) => [start, start + 4]) : starts;
+  for (const offset of offsets) bytes[offset / 4] = words.get(offset)?.[0] ?? 0;
+  const isKnown = (start: number): boolean => words.has(start) && words.has(start + SCALAR_BYTES[type.scalar] - 4);
+  const all = readField({ path, offset: 0, type }, new Uint8Array(bytes.buffer));
+  return {
+    name: path,
+    function: variable.function,
+    type: typeText(type),
+    values: all.map((value, i) => (isKnown(starts[i]) ? jsonValue(value) : null)),
+    bits: offsets.map((offset) => bytes[offset / 4]),
+    ...stateOf(offsets.map((offset) => words.get(offset)?.[1] ?? 0)),
+  };
+}
 
 export class VariableTracker {
   private readonly cells = new Map<Cell, Word>();
-  /** The words of each variable, by their offsets. */
-  private readonly contents = new Map<SourceVariable, Map<number, Word>>();
-  /** By function and name, the value that was last told. Compilers often say the same again. */
-  private readonly told = new Map<string, string>();
-  private due: Assignment[];
+  private readonly cellNames = new Map<string, readonly Cell[]>();
+  /** By the offset of any of their words. */
+  private readonly holders = new Map<SourceVariable, Map<number, Holder | null>>();
+  /** By their keys, those whose values were told last. */
+  private readonly told = new Map<string, Holder>();
+  private due: readonly Assignment[];
 
   private constructor(private readonly assignments: Assignments) {
-    this.due = [...assignments.initial];
+    this.due = assignments.initial;
   }
 
   /** Null for a shader without debug information. */
@@ -35,43 +76,49 @@ export class VariableTracker {
 
   /** Takes note of a register or a value. */
   see(name: string, bits: readonly number[], marks: readonly Mark[]): void {
-    cellsOf(name, bits.length).forEach((cell, i) => this.cells.set(cell, [bits[i], marks[i]]));
-    this.due.push(...(this.assignments.after.get(name) ?? []));
+    if (!this.cellNames.has(name)) this.cellNames.set(name, cellsOf(name, bits.length));
+    this.cellNames.get(name)!.forEach((cell, i) => this.cells.set(cell, [bits[i], marks[i]]));
+    this.due = this.due.concat(this.assignments.after.get(name) ?? []);
   }
 
-  /** What the step at a place has changed, once all its results have been seen. */
+  /** What the step at a place has changed, once all its results have been seen. Compilers often say the same again. */
   finish(place: number): VariableValue[] {
-    const touched = new Map<SourceVariable, Map<string, Field>>();
+    const changed = new Map<string, Holder>();
     for (const { variable, offset: start, from, index } of this.due.concat(this.assignments.after.get(place) ?? [])) {
-      const offset = start + (index ? ((this.cells.get(index.cell)?.[0] ?? 0) | 0) * index.stride : 0);
-      const field = fieldAt(variable.type, offset, variable.name);
-      if (!field || (index && !this.cells.has(index.cell))) continue;
-      const words = this.contents.get(variable) ?? new Map<number, Word>();
-      const word = typeof from === 'number' ? ([from, 0] as const) : this.cells.get(from ?? '');
-      const wasKnown = words.delete(offset);
-      if (word) this.contents.set(variable, words.set(offset, word));
-      if (word || wasKnown) touched.set(variable, (touched.get(variable) ?? new Map()).set(field.path, field));
+      const units = index ? this.cells.get(index.cell)?.[0] : 0;
+      const offset = start + (units! | 0) * (index?.stride ?? 0);
+      const holder = units === undefined ? null : this.holderAt(variable, offset);
+      if (!holder) continue;
+      const { words, field, key } = holder;
+      const [old, word] = [
+        words.get(offset - field.offset),
+        typeof from === 'number' ? ([from, 0] as const) : this.cells.get(from ?? ''),
+      ];
+      if (isSame(old, word) && (!word || this.told.get(key) === holder)) continue;
+      if (word) words.set(offset - field.offset, word);
+      else words.delete(offset - field.offset);
+      changed.set(key, holder);
     }
     this.due = [];
-    return [...touched].flatMap(([variable, fields]) => [...fields.values()].map((field) => this.valueOf(variable, field))).filter((value) => this.isNew(value));
+    const isNews = (holder: Holder): boolean => {
+      const last = this.told.get(holder.key);
+      this.told.set(holder.key, holder);
+      return !last || last === holder || !holdSame(last, holder);
+    };
+    return [...changed.values()].filter(isNews).map(valueIn);
   }
 
-  private isNew({ function: owner, name, values, bits, state }: VariableValue): boolean {
-    const [key, text] = [`${owner} ${name}`, [values, bits, state].join()];
-    return this.told.get(key) !== text && !!this.told.set(key, text);
-  }
-
-  private valueOf(variable: SourceVariable, { path, offset, type }: Field): VariableValue {
-    const contents = this.contents.get(variable)!;
-    const components = componentOffsets(type).map((start) =>
-      Array.from({ length: SCALAR_BYTES[type.scalar] / 4 }, (_, i) => contents.get(offset + start + 4 * i)),
-    );
-    const scalar = { path, offset: 0, type: { ...type, rows: 1, columns: 1, size: SCALAR_BYTES[type.scalar] } };
-    const bitsOf = (words: readonly (Word | undefined)[]): number[] => words.map((word) => word?.[0] ?? 0);
-    const values = components.map((words) =>
-      words.includes(undefined) ? null : jsonValue(readField(scalar, new Uint8Array(Uint32Array.from(bitsOf(words)).buffer))[0]),
-    );
-    const marks = components.flat().map((word) => word?.[1] ?? 0);
-    return { name: path, function: variable.function, type: typeText(type), values, bits: bitsOf(components.flat()), ...stateOf(marks) };
+  private holderAt(variable: SourceVariable, offset: number): Holder | null {
+    if (!this.holders.has(variable)) this.holders.set(variable, new Map());
+    const holders = this.holders.get(variable)!;
+    if (!holders.has(offset)) {
+      const field = offset % 4 === 0 ? fieldAt(variable.type, offset, variable.name) : null;
+      const isSound =
+        field && field.offset % 4 === 0 && field.type.size % 4 === 0 && field.type.size <= MAX_FIELD_BYTES;
+      const fresh = isSound ? { variable, field, key: `${variable.function} ${field.path}`, words: new Map() } : null;
+      const holder = fresh && (holders.get(fresh.field.offset) ?? fresh);
+      holders.set(offset, holder).set(holder?.field.offset ?? offset, holder);
+    }
+    return holders.get(offset)!;
   }
 }

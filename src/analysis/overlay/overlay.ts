@@ -1,6 +1,7 @@
 // Pictures to lay over the target of a draw, which show where it lands and what stops it.
 import * as d3d from '../../generated/enums.js';
 import { Tally, type Counts } from '../../gpu/debug/tally.js';
+import type { Gpu } from '../../gpu/gpu.js';
 import { firstAttachment } from '../../gpu/raster/plan.js';
 import { blankImage, paintMark, type Image } from '../../images/pixels.js';
 import { InputError } from '../../io/errors.js';
@@ -9,9 +10,10 @@ import { holdsSubresource } from '../../ops/geometry.js';
 import { isUnknown } from '../../ops/mark.js';
 import type { DrawState } from '../../ops/op.js';
 import type { Rect } from '../../ops/pipeline.js';
+import type { Work } from '../../ops/work.js';
 import type { Timeline } from '../../replay/timeline.js';
 import type { Event } from '../../runtime/event.js';
-import { mapWork, type WorkOptions } from '../debug/work.js';
+import { mapWork, withReplayerOf, type WorkOptions } from '../debug/work.js';
 import { eventText } from '../diff/event-report.js';
 
 export const OVERLAY_KINDS = [
@@ -186,17 +188,24 @@ export function overlayOf(timeline: Timeline, options: OverlayOptions): Overlay 
   const earlier = options.kind === 'overdraw' ? earlierDraws(timeline, event) : [];
   let tallies: Tally[] = [];
   let state: DrawState | undefined;
-  let overlay: Overlay | undefined;
-  const afterwards = (): void => {
-    const passes = tallies.map((tally) => tally.read(options.layer ?? 0));
-    if (state) overlay = paint(recipe, tallies[0], passes, state);
-  };
-  mapWork(timeline, { ...options, earlier, afterwards }, (op, gpu) => {
+  const count = (op: Work, gpu: Gpu): void => {
     if (op.kind !== 'draw' || (firstAttachment(op.state)?.resource.dimension ?? 'buffer') === 'buffer') return;
     if (!state) tallies = recipe.passes.map(() => new Tally(gpu, op.state));
     recipe.passes.forEach((pass, i) => tallies[i].add(op, pass(op.state)));
     state = op.state;
+  };
+  return withReplayerOf(options, (replayer) => {
+    try {
+      mapWork(timeline, { ...options, earlier, replayer }, count);
+      if (!state) throw new InputError(`${eventText(event)} draws to no texture.`);
+      return paint(
+        recipe,
+        tallies[0],
+        tallies.map((tally) => tally.read(options.layer ?? 0)),
+        state,
+      );
+    } finally {
+      for (const tally of tallies) tally.release();
+    }
   });
-  if (!overlay) throw new InputError(`${eventText(event)} draws to no texture.`);
-  return overlay;
 }

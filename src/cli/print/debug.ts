@@ -1,20 +1,20 @@
 import type { AccessReport } from '../../analysis/debug/accesses.js';
-import type { ConstantBuffer } from '../../analysis/debug/constants.js';
 import type { DebugReport } from '../../analysis/debug/debug.js';
 import type { DebugStep } from '../../analysis/debug/steps.js';
-import { valueLine, valuesOf } from '../../analysis/debug/values.js';
+import { valueLine } from '../../analysis/debug/values.js';
 import { valuesText, valueText } from '../../formats/text.js';
 import type { Catalog } from '../../runtime/catalog.js';
 
 const INSTRUCTION_WIDTH = 56;
 
-function accessLines({ kind, binding, resource, coordinates, level, texel }: AccessReport, catalog: Catalog): string[] {
-  if (
-    resource === null ||
-    kind === 'store' ||
-    (kind === 'load' && catalog.resources.get(resource)?.resource.dimension === 'buffer')
-  )
-    return [];
+function accessLines(access: AccessReport, catalog: Catalog): string[] {
+  const { kind, binding, resource, coordinates, level, texel, element } = access;
+  if (resource === null || kind === 'store') return [];
+  if (element)
+    return [
+      `        ${kind}s ${element}: ${texel ? `byte ${texel.x}` : 'beyond the view'} of ${catalog.label(resource)}`,
+    ];
+  if (kind === 'load' && catalog.resources.get(resource)?.resource.dimension === 'buffer') return [];
   const lod = level === undefined ? '' : `, level ${valueText(level)}`;
   const place = texel
     ? `: texel ${texel.x},${texel.y} of ${texel.mip ? `mip ${texel.mip} of ` : ''}${texel.slice ? `slice ${texel.slice} of ` : ''}`
@@ -23,12 +23,13 @@ function accessLines({ kind, binding, resource, coordinates, level, texel }: Acc
 }
 
 function stepLines(step: DebugStep, number: number, shownLine: DebugStep['source'], catalog: Catalog): string[] {
-  const { source, instruction, results, accesses } = step;
+  const { source, instruction, results, accesses, variables } = step;
   const isNewLine = source && (source.line !== shownLine?.line || source.file !== shownLine.file);
   return [
     ...(isNewLine ? [`      // ${source.file}:${source.line}: ${source.text}`] : []),
     `${String(number).padStart(5)} ${instruction.padEnd(INSTRUCTION_WIDTH)} ${results.map(valueLine).join('; ')}`.trimEnd(),
     ...accesses.flatMap((access) => accessLines(access, catalog)),
+    ...variables.map((value) => `        sets ${valueLine(value)}`),
   ];
 }
 
@@ -61,11 +62,4 @@ export function debugLines(report: DebugReport, catalog: Catalog, [first, last]:
       ? ['The pixel is discarded.']
       : ['Outputs:', ...outputs.map((value) => `  ${valueLine(value)}`)]),
   ];
-}
-
-export function constantLines(buffers: readonly ConstantBuffer[]): string[] {
-  return buffers.flatMap(({ stage, name, values }) => [
-    `Constants of the ${stage} shader, in ${name}:`,
-    ...values.map((value) => `  ${value.type} ${value.name} = ${valuesOf(value)}`),
-  ]);
 }

@@ -6,7 +6,7 @@ import { i32, i32x4, v128 } from '../wasm/index.js';
 
 export const MAX_TRACED_VALUES = 24;
 
-/** How a `trace` statement talks to the host. Each value is a vector of bits and one of marks. */
+/** How a `trace` statement talks to the host: it ends where the frame of `watch` starts. A value is bits, then marks. */
 export const TraceFrame = {
   lanes: 0,
   values: VECTOR_BYTES,
@@ -17,14 +17,15 @@ export function emitTrace(run: Invocation, statement: StatementOf<'trace'>): voi
   const { fn, plan, doubt } = run;
   const [condition, ...values] = run.argsOf(statement);
   const lanes = fn.let(statement.always ? condition.value : v128.and(run.effective, condition.value));
-  const frame = i32.load(run.memory.block, plan.watchOffset);
   fn.if(v128.any_true(lanes), () => {
+    const watchFrame = fn.let(i32.load(run.memory.block, plan.watchOffset));
+    const frame = fn.let(i32.sub(watchFrame, i32.const(TraceFrame.bytes)));
     fn.emit(v128.store(frame, lanes, TraceFrame.lanes));
     values.forEach((datum, i) => {
       const offset = TraceFrame.values + 2 * VECTOR_BYTES * i;
       fn.emit(v128.store(frame, bitsOf(fn, datum), offset));
       fn.emit(v128.store(frame, i32x4.max_u(datum.mark ?? 0, doubt ?? 0), offset + VECTOR_BYTES));
     });
-    fn.emit(fn.module.request(frame, i32.const(statement.site), i32.const(values.length), i32.const(0)));
+    fn.emit(fn.module.request(watchFrame, i32.const(statement.site), i32.const(values.length), i32.const(1)));
   });
 }

@@ -1,17 +1,20 @@
 // Runs a draw or a dispatch with one stage traced, and leaves memory as it was.
 import { accessesOf } from '../../ops/accesses.js';
 import type { Stage } from '../../ops/bindings.js';
-import type { Mark } from '../../ops/mark.js';
+import { markOf, type Mark } from '../../ops/mark.js';
 import type { DispatchOp, DrawOp } from '../../ops/op.js';
-import type { GraphicsStage } from '../../ops/stages.js';
+import { stagesOf, type GraphicsStage } from '../../ops/stages.js';
 import { dispatch } from '../compute/dispatch.js';
 import type { Gpu } from '../gpu.js';
 import { draw } from '../raster/draw.js';
 import { shadedFragments, type Fragment, type ProbePoint } from '../raster/probe.js';
 import { VECTOR_BYTES } from '../shader/scratch.js';
+import { Frame, type WatchMode } from '../shader/watch/sites.js';
+import { forEachTwin } from '../shader/watch/twins.js';
 import { Watcher } from '../shader/watch/watcher.js';
 import { undoing } from '../undoing.js';
 import { TraceFrame } from './emit.js';
+import { groupsAround } from './groups.js';
 import { tracingTwin, type Choice, type TraceSite } from './twin.js';
 
 export interface Told {
@@ -23,45 +26,73 @@ export interface Told {
 /** All that one invocation told of, in order. */
 export interface Recording {
   readonly told: Told[];
-  /** It went on beyond the limit. Then only its outputs are there from the rest. */
+  /** It went on beyond the limit. */
   truncated: boolean;
+  /** From beyond the limit, its outputs and what it stored through UAVs. */
+  readonly late: Told[];
 }
 
-/** Over all invocations of one op. */
+/** Over all invocations of one op. As many again may be late. */
 const MAX_TOLD = 400_000;
+const MARKING: WatchMode = { faults: 'unwritten', accesses: false, response: 'mark' };
 
-function recording(gpu: Gpu, stage: Stage, choice: Choice, run: (traced: Stage) => void): Recording[] {
+const isResult = (site: TraceSite): boolean =>
+  site.kind === 'output' ||
+  site.kind === 'discard' ||
+  (site.kind === 'access' && site.bindings[0] !== null && site.statement.op.startsWith('store'));
+
+/** Traces the last of some stages. `run` is given what stands for it. */
+function recording(
+  gpu: Gpu,
+  stages: readonly Stage[],
+  [choice, only]: readonly Choice[],
+  run: (traced: Stage) => void,
+): Recording[] {
   const { arena } = gpu.memory;
-  const { shader, sites } = tracingTwin(stage.shader, choice);
-  const traced = { ...stage, shader };
+  const { shader, sites, watchCount } = tracingTwin(stages, choice, only);
+  const traced = { ...stages.at(-1)!, shader };
+  const unwritten = markOf('undefined', gpu.event);
   const recordings: Recording[] = [];
   const byLane: Recording[] = [];
   let count = 0;
   gpu.flush();
-  const address = arena.allocate(TraceFrame.bytes);
-  gpu.servers.set(address, (number, length) => {
-    const site = sites[number];
-    for (let lane = 0; lane < 4; lane++) {
-      const at = (offset: number): number => arena.u32[(address + offset) / 4 + lane];
-      if (!at(TraceFrame.lanes)) continue;
-      if (site.kind === 'start') recordings.push((byLane[lane] = { told: [], truncated: false }));
-      else if (++count > MAX_TOLD && site.kind !== 'output' && site.kind !== 'input') byLane[lane].truncated = true;
-      else {
-        const [bits, marks] = [0, VECTOR_BYTES].map((part) =>
-          Array.from({ length }, (_, i) => at(TraceFrame.values + 2 * VECTOR_BYTES * i + part)),
-        );
-        byLane[lane].told.push({ site, bits, marks });
-      }
+  const size = TraceFrame.bytes + Frame.done + watchCount;
+  const start = arena.allocate(size);
+  const address = start + TraceFrame.bytes;
+  arena.u8.fill(0, start, start + size);
+  arena.u32.fill(unwritten, (address + Frame.marks) / 4, (address + Frame.marks + VECTOR_BYTES) / 4);
+
+  function take(site: TraceSite, length: number, lane: number): void {
+    const at = (offset: number): number => arena.u32[(start + offset) / 4 + lane];
+    if (!at(TraceFrame.lanes)) return;
+    if (site.kind === 'start') return void recordings.push((byLane[lane] = { told: [], truncated: false, late: [] }));
+    const own = byLane[lane];
+    own.truncated ||= site.kind !== 'input' && ++count > MAX_TOLD;
+    if (own.truncated && !(isResult(site) && own.late.length < MAX_TOLD)) return;
+    const [bits, marks]: number[][] = [[], []];
+    for (let i = 0, offset = TraceFrame.values; i < length; i++, offset += 2 * VECTOR_BYTES) {
+      bits.push(at(offset));
+      marks.push(at(offset + VECTOR_BYTES));
     }
-    return 0;
+    (own.truncated ? own.late : own.told).push({ site, bits, marks });
+  }
+  gpu.servers.set(address, (number, length, isTrace) => {
+    for (let lane = 0; isTrace && lane < 4; lane++) take(sites[number], length, lane);
+    // A `watch` is told to take the marks in its frame.
+    return Number(!isTrace);
   });
-  gpu.unit(Watcher).stages.set(traced, { shader, address });
+
+  const watches = gpu.unit(Watcher).stages;
+  forEachTwin(stages.slice(0, -1), MARKING, (stage, twin) =>
+    watches.set(stage, { shader: twin.shader, address: unwritten }),
+  );
+  watches.set(traced, { shader, address });
   try {
     run(traced);
   } finally {
-    gpu.unit(Watcher).stages.delete(traced);
+    watches.clear();
     gpu.servers.delete(address);
-    arena.free(address);
+    arena.free(start);
   }
   return recordings;
 }
@@ -75,7 +106,7 @@ const withStages = (op: DrawOp, stages: DrawOp['state']['stages']): DrawOp => ({
 export function recordPixel(gpu: Gpu, op: DrawOp, point: ProbePoint): (Recording & { readonly fragment: Fragment })[] {
   const { stages } = op.state;
   let fragments: Fragment[] = [];
-  const recordings = recording(gpu, stages.pixel!, [['probed', 0, ~0]], (pixel) => {
+  const recordings = recording(gpu, stagesOf(stages), [[['probed', 0, ~0]]], (pixel) => {
     fragments = shadedFragments(gpu, withStages(op, { ...stages, pixel }), point);
   });
   return fragments.map((fragment, i) => ({ ...recordings[i], fragment }));
@@ -95,22 +126,10 @@ function recordInDraw(gpu: Gpu, op: DrawOp, name: GraphicsStage, choice: Choice)
   // An empty scissor rectangle spares the pixels.
   const run = (traced: Stage): void =>
     draw(gpu, { ...op, state: { ...op.state, scissors: [], stages: { ...stages, [name]: traced } } });
-  return recording(gpu, stages[name as keyof typeof stages]!, choice, (traced) =>
+  const all = stagesOf(stages);
+  return recording(gpu, all.slice(0, 1 + all.indexOf(op.state.stages[name]!)), [choice], (traced) =>
     undoing(gpu, accessesOf(op), () => run(traced)),
   )[0];
-}
-
-/** Groups run row by row, so those after a thread's own cannot change what it sees. */
-function groupsUpTo(
-  { groups: [width, height, depth], compute }: DispatchOp,
-  thread: readonly number[],
-): DispatchOp['groups'] {
-  const [x, y, z] = thread.map((id, axis) => Math.floor(id / compute.shader.declarations.groupSize[axis]));
-  return [
-    y + z === 0 ? Math.min(x + 1, width) : width,
-    z === 0 ? Math.min(y + 1, height) : height,
-    Math.min(z + 1, depth),
-  ];
 }
 
 /** By SV_DispatchThreadID. Of several mesh groups with that id, the first. Throws UnsupportedError. */
@@ -122,7 +141,12 @@ export function recordThread(
 ): Recording | undefined {
   const choice: Choice = thread.map((id, axis) => ['thread-id', axis, id]);
   if (op.kind === 'draw') return recordInDraw(gpu, op, name, choice);
-  return recording(gpu, op.compute, choice, (compute) =>
-    undoing(gpu, accessesOf(op), () => dispatch(gpu, { ...op, compute, groups: groupsUpTo(op, thread) })),
-  )[0];
+  const { before, through, only } = groupsAround(op, thread);
+  return undoing(gpu, accessesOf(op), () => {
+    dispatch(gpu, { ...op, groups: before });
+    gpu.memory.beginOp();
+    return recording(gpu, [op.compute], [choice, only], (compute) =>
+      dispatch(gpu, { ...op, compute, groups: through }),
+    )[0];
+  });
 }

@@ -112,6 +112,10 @@ export class Tally {
     );
   }
 
+  release(): void {
+    this.gpu.memory.release(this.view.resource);
+  }
+
   read(layer: number): Counts {
     const slice = { ...this.view, slice: Math.min(layer, this.view.sliceCount - 1) };
     const { bytes, marks } = this.gpu.memory.read(slice, wholeBox(slice));

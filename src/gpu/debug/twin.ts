@@ -1,4 +1,6 @@
 // Gives a shader a twin that runs every instruction in its place, and tells the host all that one invocation computes.
+import { remembering } from '../../io/remembering.js';
+import type { Stage } from '../../ops/bindings.js';
 import { NO_REGISTER, type SignatureElement, type SpecialInput } from '../../shader/interface.js';
 import { isAccess } from '../../shader/ir/program.js';
 import type { Block, OutputSlot, Program, ShownType, Statement, StatementOf, Value } from '../../shader/ir/program.js';
@@ -7,6 +9,9 @@ import { wordsOf } from '../../shader/patches.js';
 import type { Shader } from '../../shader/shader.js';
 import { unoptimised } from '../../shader/translate.js';
 import { adoptPlan, handlesOf, planOf, type AccessStatement, type Plan } from '../shader/plan.js';
+import type { WatchedShader } from '../shader/watch/instrument.js';
+import type { WatchMode } from '../shader/watch/sites.js';
+import { forEachTwin } from '../shader/watch/twins.js';
 import { Writer } from '../shader/watch/writer.js';
 import { MAX_TRACED_VALUES } from './emit.js';
 
@@ -28,6 +33,8 @@ export type Choice = readonly (readonly [name: SpecialInput, component: number, 
 export interface Twin {
   readonly shader: Shader;
   readonly sites: readonly TraceSite[];
+  /** How many places ask the host for the mark of a value that nothing wrote. */
+  readonly watchCount: number;
 }
 
 const SPECIAL_NAMES: Partial<Record<SpecialInput, [name: string, components: number, register?: string]>> = {
@@ -38,6 +45,8 @@ const SPECIAL_NAMES: Partial<Record<SpecialInput, [name: string, components: num
   coverage: ['SV_Coverage', 1, 'vCoverage.x'],
   'view-id': ['SV_ViewID', 1],
 };
+const ASKING: WatchMode = { faults: 'unwritten', accesses: false, response: 'ask' };
+const stepwise = remembering(unoptimised);
 const SHOWN_TYPES = { float: 'float', uint: 'uint', sint: 'int' } as const;
 
 export function elementName({ semanticName, semanticIndex }: SignatureElement): string {
@@ -59,15 +68,20 @@ class Tracing {
     this.chosen = this.w.newVariable();
   }
 
-  program(choice: Choice): { program: Program; added: ReadonlySet<Statement> } {
+  program(choice: Choice, only: Choice): { program: Program; added: ReadonlySet<Statement> } {
     const { w, plan } = this;
     const special = (name: SpecialInput, component: number): Value => w.emit({ op: 'special', name, component })[0];
+    const matches = (inputs: Choice): Value =>
+      w.all(...inputs.map(([name, component, value]) => w.by('ieq', special(name, component), value)));
     const head = w.collect(() => {
-      const tests = choice.map(([name, component, value]) => w.by('ieq', special(name, component), value));
-      w.emit({ op: 'set', variable: this.chosen }, w.all(...tests));
+      w.emit({ op: 'set', variable: this.chosen }, matches(choice));
       this.tell({ kind: 'start' }, []);
       this.tellInputs();
-      for (const name of new Set(plan.statements.flatMap((each) => (each.op === 'special' ? [each.name] : [])))) {
+      for (const name of new Set(
+        plan.statements.flatMap((each) =>
+          each.op === 'special' && !plan.watching?.added.has(each) ? [each.name] : [],
+        ),
+      )) {
         const [shown, components, register = ''] = SPECIAL_NAMES[name] ?? [name, 1];
         this.tell(
           { kind: 'input', name: shown, type: 'uint', register },
@@ -75,9 +89,14 @@ class Tracing {
         );
       }
     });
-    const body = head.concat(this.rewrite(plan.program.body));
+    const traced = head.concat(this.rewrite(plan.program.body));
+    const body =
+      only.length === 0 ? traced : w.collect(() => w.emit({ op: 'if', bodies: [traced, []] }, matches(only)));
     // What is added sees no marks, but these must tell of them.
-    return { program: { ...plan.program, body }, added: new Set([...w.added].filter(({ op }) => op !== 'trace')) };
+    return {
+      program: { ...plan.program, body },
+      added: new Set([...(plan.watching?.added ?? []), ...[...w.added].filter(({ op }) => op !== 'trace')]),
+    };
   }
 
   private tell(site: TraceSite, values: readonly Value[]): void {
@@ -109,6 +128,10 @@ class Tracing {
     let place = -1;
     return w.collect(() => {
       for (const statement of block) {
+        if (statement.op === 'watch' || this.plan.watching?.added.has(statement)) {
+          w.keep(statement);
+          continue;
+        }
         w.place = statement.place;
         const startsStep = statement.place !== place && !['block', 'loop', 'output'].includes(statement.op);
         if (startsStep) this.tell({ kind: 'step', place: statement.place }, []);
@@ -166,11 +189,18 @@ class Tracing {
   }
 }
 
-/** Throws UnsupportedError. */
-export function tracingTwin(original: Shader, choice: Choice): Twin {
-  const tracing = new Tracing(planOf(unoptimised(original)));
-  const { program, added } = tracing.program(choice);
-  const shader = { ...original, hash: `${original.hash} tracing ${choice.join(' ')}` };
+/**
+ * Of the last of some stages, since those before it say which of its inputs were written. Invocations that do not
+ * match `only` do nothing. Throws UnsupportedError.
+ */
+export function tracingTwin(stages: readonly Stage[], choice: Choice, only: Choice = []): Twin {
+  const last = { ...stages.at(-1)!, shader: stepwise(stages.at(-1)!.shader) };
+  let watched: WatchedShader = { shader: last.shader, sites: [] };
+  forEachTwin([...stages.slice(0, -1), last], ASKING, (stage, twin) => stage === last && (watched = twin));
+  const tracing = new Tracing(planOf(watched.shader));
+  const { program, added } = tracing.program(choice, only);
+  const hash = `${watched.shader.hash} tracing ${choice.join(' ')} of ${only.join(' ')}`;
+  const shader = { ...stages.at(-1)!.shader, hash };
   adoptPlan(shader, program, { added, asksHost: true, marks: true });
-  return { shader, sites: tracing.sites };
+  return { shader, sites: tracing.sites, watchCount: watched.sites.length };
 }

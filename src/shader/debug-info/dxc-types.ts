@@ -24,14 +24,16 @@ export class DxcTypes {
 
   /** Null for what holds no numbers, such as a texture. */
   of(record: DebugRecord, depth: number = 0): ShaderType | null {
-    if (!this.known.has(record.entry)) this.known.set(record.entry, depth < MAX_DEPTH ? this.read(record, depth) : null);
+    if (!this.known.has(record.entry))
+      this.known.set(record.entry, depth < MAX_DEPTH ? this.read(record, depth) : null);
     return this.known.get(record.entry)!;
   }
 
   private read(record: DebugRecord, depth: number): ShaderType | null {
     const { kind, numbers } = record;
     if (kind === RecordKind.derivedType) return this.of(record.link(6), depth + 1);
-    if (kind === RecordKind.compositeType) return numbers[1] === ARRAY ? this.array(record, depth) : this.class(record, depth);
+    if (kind === RecordKind.compositeType)
+      return numbers[1] === ARRAY ? this.array(record, depth) : this.class(record, depth);
     const scalar = kind === RecordKind.basicType && SCALARS[`${numbers[5]}/${numbers[3]}`];
     return scalar ? numericType(scalar, 1, 1, true, 'tight') : null;
   }
@@ -55,6 +57,8 @@ export class DxcTypes {
     if (!shape) return members.length > 0 ? structType(members) : null;
     if (component?.kind !== 'numeric') return null;
     if (shape === 'vector') return numericType(component.scalar, 1, Number(first), true, 'tight');
-    return this.isColumnMajor && second ? numericType(component.scalar, Number(first), Number(second), false, 'tight') : null;
+    return this.isColumnMajor && second
+      ? numericType(component.scalar, Number(first), Number(second), false, 'tight')
+      : null;
   }
 }

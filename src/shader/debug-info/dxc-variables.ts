@@ -117,7 +117,9 @@ class FunctionReader {
 
 function mayPackRows(module: Module): boolean {
   const flags = (module.metadata.named.get('dx.source.args') ?? []).flatMap(itemsOf).map(stringOf);
-  return flags.some((flag) => /^[-/]Zpr$/i.test(flag)) || filesIn(module).some(({ text }) => text.includes('row_major'));
+  return (
+    flags.some((flag) => /^[-/]Zpr$/i.test(flag)) || filesIn(module).some(({ text }) => text.includes('row_major'))
+  );
 }
 
 /** `debug` is the ILDB chunk. Throws ShaderError. */

@@ -113,7 +113,7 @@ function inlinedSpans(annotations: Cursor, start: number, { file, line }: Pick<S
 /** The place of the first instruction at or after an address. */
 export function placeAt({ instructions }: Bytecode, address: number): number {
   let low = 0;
-  for (let high = instructions.length; low < high; ) {
+  for (let high = instructions.length; low < high;) {
     const middle = (low + high) >>> 1;
     if (instructions[middle].address < address) low = middle + 1;
     else high = middle;

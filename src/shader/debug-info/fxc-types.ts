@@ -1,5 +1,12 @@
 // The types of variables, from CodeView's records.
-import { SCALAR_BYTES, numericType, structType, type Member, type Scalar, type ShaderType } from '../reflection/types.js';
+import {
+  SCALAR_BYTES,
+  numericType,
+  structType,
+  type Member,
+  type Scalar,
+  type ShaderType,
+} from '../reflection/types.js';
 import { Cursor, FIRST_RECORD, type Pdb } from './pdb.js';
 
 const Leaf = {
@@ -52,7 +59,8 @@ export class FxcTypes {
     const { kind } = record;
     const fields = new Cursor(record.bytes);
     if (kind === Leaf.struct || kind === Leaf.class) return this.struct(fields.skip(4).u32(), depth);
-    if (kind === Leaf.modifier || kind === Leaf.extendedModifier || kind === Leaf.alias) return this.of(fields.u32(), depth);
+    if (kind === Leaf.modifier || kind === Leaf.extendedModifier || kind === Leaf.alias)
+      return this.of(fields.u32(), depth);
     if (kind === Leaf.vector || kind === Leaf.matrix) return this.numeric(fields, kind === Leaf.matrix, depth);
     if (kind !== Leaf.array && kind !== Leaf.stridedArray) return null;
     const element = this.of(fields.words(2)[0], depth);

@@ -41,11 +41,13 @@ function homesIn(fields: Cursor, variable: SourceVariable, code: Bytecode): Home
   const [byte = 0] = fields.words(indexCount);
   if (indexCount > 1 || (file !== 'x' && size > REGISTER_BYTES)) return [];
   const cellAt = (at: number): string =>
-    `${file}${['r', 'v', 'o'].includes(file) ? Math.floor(at / REGISTER_BYTES) : ''}.${maskText(1 << (at / 4) % 4)}`;
+    `${file}${['r', 'v', 'o'].includes(file) ? Math.floor(at / REGISTER_BYTES) : ''}.${maskText(1 << ((at / 4) % 4))}`;
   const registers = file === 'x' ? [`x${byte}`] : Array.from({ length: size >> 2 }, (_, i) => cellAt(byte + 4 * i));
   const places = bounds.map((address) => placeAt(code, address));
   return registers.flatMap((register, word) =>
-    places.flatMap((first, i) => (i % 2 ? [] : { variable, offset: offset + 4 * word, register, first, end: places[i + 1] })),
+    places.flatMap((first, i) =>
+      i % 2 ? [] : { variable, offset: offset + 4 * word, register, first, end: places[i + 1] },
+    ),
   );
 }
 
@@ -73,7 +75,8 @@ function written(operand: Operand, cell: string, variable: SourceVariable, offse
   return { variable, offset: offset + REGISTER_BYTES * row + 4 * 'xyzw'.indexOf(cell.at(-1)!), from: cell, index };
 }
 
-const destinationsOf = ({ opcode, operands }: Instruction): readonly Operand[] => operands.slice(0, opcode.destinations);
+const destinationsOf = ({ opcode, operands }: Instruction): readonly Operand[] =>
+  operands.slice(0, opcode.destinations);
 
 /** Throws ShaderError. */
 export function readFxcVariables(pdb: Pdb, code: Bytecode): Assignments {
@@ -100,7 +103,8 @@ export function readFxcVariables(pdb: Pdb, code: Bytecode): Assignments {
         if ((visits += homes.length) > MAX_VISITS) throw damaged('it describes too many variables');
         for (const { variable, offset, first, end } of homes) {
           if (place + 1 < first || place + 1 >= end) continue;
-          if (MAKES_DOUBLES.test(instruction.opcode.name) && fieldAt(variable.type, offset)?.type.scalar !== 'double') continue;
+          if (MAKES_DOUBLES.test(instruction.opcode.name) && fieldAt(variable.type, offset)?.type.scalar !== 'double')
+            continue;
           add(place, written(operand, cell, variable, offset));
         }
       }

@@ -54,7 +54,9 @@ export class Cursor {
   text(): string {
     const end = this.bytes.indexOf(0, this.at);
     if (end < 0) throw damaged('a name has no end');
-    return this.take(end + 1 - this.at).toString('utf8').slice(0, -1);
+    return this.take(end + 1 - this.at)
+      .toString('utf8')
+      .slice(0, -1);
   }
 }
 

@@ -1,8 +1,8 @@
 import type { JSX } from 'preact';
 import { useState } from 'preact/hooks';
-import type { ConstantValue } from '../../analysis/debug/constants.js';
+import type { FieldValue } from '../../analysis/debug/values.js';
 import { counted } from '../../io/text.js';
-import type { ConstantRow } from '../protocol.js';
+import type { ConstantRow, Constants } from '../protocol.js';
 import { report } from './backend.js';
 import { usePage } from './context.js';
 import { EditField } from './edit-field.js';
@@ -13,14 +13,40 @@ import { Segments } from './widgets.js';
 
 const FIRST_SHOWN = 48;
 
-/** The constant buffers of the selected event. */
-export function useConstants(): readonly ConstantRow[] {
+/** The constant buffers of the selected event, or of one of its commands. */
+export function useConstants(command: number = 0): Constants | undefined {
   const { event, edits, scalar } = usePage().selection;
-  const { value = [] } = useAnswer('constants', { event, edits, ...(scalar !== SCALARS[0] && { scalar }) });
-  return value.filter((row) => row.event === event);
+  const query = { event, edits, ...(scalar !== SCALARS[0] && { scalar }), ...(command > 0 && { command }) };
+  const { value } = useAnswer('constants', query);
+  return value?.event === event ? value : undefined;
 }
 
-export function ConstantField({ buffer, value }: { buffer: ConstantRow; value: ConstantValue }): JSX.Element {
+export function CommandPicker({ constants }: { readonly constants?: Constants }): JSX.Element | null {
+  const { selection, select } = usePage();
+  const last = (constants?.commandCount ?? 0) - 1;
+  if (constants?.note) return <p class="quiet">{constants.note}</p>;
+  if (last < 1) return null;
+  function onChange({ currentTarget }: JSX.TargetedEvent<HTMLInputElement>): void {
+    if (currentTarget.reportValidity()) select({ command: currentTarget.valueAsNumber });
+  }
+  return (
+    <label class="field" title="An edit changes every command">
+      Constants of command
+      <input
+        type="number"
+        required
+        min={0}
+        max={last}
+        disabled={!!report}
+        value={selection.command ?? 0}
+        onChange={onChange}
+      />
+      of 0 to {last}
+    </label>
+  );
+}
+
+export function ConstantField({ buffer, value }: { buffer: ConstantRow; value: FieldValue }): JSX.Element {
   const columns = Number(/\dx(\d)/.exec(value.type)?.[1] ?? Infinity);
   const texts = componentTexts(value);
   const text = texts.map((one, i) => (i === 0 ? '' : i % columns === 0 ? ',\n' : ', ') + one).join('');

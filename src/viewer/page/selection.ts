@@ -31,11 +31,12 @@ const PART_NUMBERS = [
   'y',
   'offset',
   'format',
+  'structure',
   'black',
   'white',
 ] as const;
 /** They belong to one event, and so go when another is chosen. */
-const EVENT_NUMBERS = ['primitive', 'instance', 'fragment', 'step', 'corner'] as const;
+const EVENT_NUMBERS = ['primitive', 'instance', 'fragment', 'step', 'corner', 'command'] as const;
 const NUMBERS = ['event', ...PART_NUMBERS, ...EVENT_NUMBERS] as const;
 const CHOICES = {
   subject: ['event', 'reference', 'frame', 'driver'],

@@ -1,5 +1,5 @@
 import type { Surface } from '../../images/surface.js';
-import { keyOf, type SurfaceQuery, type View, type ViewQuery } from '../protocol.js';
+import { keyOf, type Structure, type SurfaceQuery, type View, type ViewQuery } from '../protocol.js';
 import { ask, fromServer } from './backend.js';
 import type { Page } from './context.js';
 import { useLoaded, type Loaded } from './use-answer.js';
@@ -10,6 +10,8 @@ export interface Shown {
   readonly view: View;
   readonly left: Surface | null;
   readonly right: Surface;
+  /** For a buffer, how shaders declare it. */
+  readonly structures: readonly Structure[];
 }
 
 /** A surface by way of its difference from another of the same part. */
@@ -33,7 +35,9 @@ async function load(query: ViewQuery): Promise<Shown> {
     base ? ask('surface', base) : null,
     ask('surface', source, isStep ? () => patched(source, base) : undefined),
   ]);
-  return { selected: query.event, view, left, right };
+  const isBuffer = right.role === 'buffer';
+  const structures = isBuffer ? await ask('structures', { event: query.event, resource: view.part.resource }) : [];
+  return { selected: query.event, view, left, right, structures };
 }
 
 export function useShown({

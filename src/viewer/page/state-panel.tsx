@@ -1,7 +1,7 @@
 import { Fragment, type JSX } from 'preact';
 import type { ConstantRow, StateRow } from '../protocol.js';
 import { report } from './backend.js';
-import { ConstantFields, useConstants } from './constants.js';
+import { CommandPicker, ConstantFields, useConstants } from './constants.js';
 import { labelOf, usePage } from './context.js';
 import { debugging, NO_PART } from './selection.js';
 import { StateEdits } from './state-edits.js';
@@ -51,8 +51,8 @@ function StateFields({ rows, constants, asChanges }: RowsProps): JSX.Element {
 }
 
 export function StatePanel(): JSX.Element {
-  const { event, edits } = usePage().selection;
-  const constants = useConstants();
+  const { event, edits, command } = usePage().selection;
+  const constants = useConstants(command);
   const editable = useAnswer('editable', report ? null : { event, edits }).value ?? [];
   return (
     <Awaited loaded={useAnswer('event', { event, edits })} waiting="Reading…">
@@ -62,12 +62,13 @@ export function StatePanel(): JSX.Element {
         const changed = state.filter(({ was }) => was !== undefined);
         return (
           <>
+            <CommandPicker constants={constants} />
             {changed.length > 0 && <h3>Just changed</h3>}
             {changed.length > 0 && <StateFields rows={changed} asChanges />}
             {[...new Set([...state, ...editable].map(({ section }) => section))].map((title) => (
               <details key={title} open={!title.endsWith(' root')}>
                 <summary>{title}</summary>
-                <StateFields rows={state.filter(({ section }) => section === title)} constants={constants} />
+                <StateFields rows={state.filter(({ section }) => section === title)} constants={constants?.rows} />
                 {editable
                   .filter(({ section }) => section === title)
                   .map((group) => (

@@ -2,6 +2,7 @@ import type { JSX } from 'preact';
 import { useEffect, useState } from 'preact/hooks';
 import type { Culprit } from '../../analysis/bisect/culprit.js';
 import { report } from './backend.js';
+import { CodeChanges } from './code-changes.js';
 import { usePage } from './context.js';
 import { NO_PART } from './selection.js';
 import { useAnswer } from './use-answer.js';
@@ -57,11 +58,19 @@ export function TopBar(): JSX.Element {
       {(verdict !== undefined || (report?.headlines.length ?? 0) > 0) && (
         <div class="banner" role="status">
           {bisect.value?.culprits.map((one) => (
-            <button class="link" onClick={() => land(one)}>
-              <span class="badge failed">culprit</span> {one.sentence}
-            </button>
+            <>
+              <button class="link" onClick={() => land(one)}>
+                <span class="badge failed">culprit</span> {one.sentence}
+              </button>
+              <CodeChanges differences={one.differences} />
+            </>
           ))}
           {[verdict, ...(report?.headlines ?? [])].map((line) => line && <span class="quiet">{line}</span>)}
+          {bisect.value?.hints.map((hint) => (
+            <span>
+              <span class="badge warning">hint</span> {hint}
+            </span>
+          ))}
         </div>
       )}
     </div>

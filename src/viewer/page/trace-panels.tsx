@@ -1,5 +1,6 @@
 import type { ComponentChildren, JSX } from 'preact';
 import { counted } from '../../io/text.js';
+import { CodeChanges } from './code-changes.js';
 import { labelOf, usePage } from './context.js';
 import { NO_PART, type Selection } from './selection.js';
 import type { Shown } from './shown.js';
@@ -143,12 +144,13 @@ export function ChangesPanel(): JSX.Element {
         <>
           <h3>From A to B</h3>
           {calls.length + states.length === 0 && <p class="quiet">Both traces make the same calls.</p>}
-          {[...calls, ...states].slice(0, MOST_CARDS).map(({ change, name, b, sentence }) => (
+          {[...calls, ...states].slice(0, MOST_CARDS).map(({ change, name, b, sentence, differences }) => (
             <Card event={b} with={{ ...NO_PART, subject: 'reference' }}>
               <b>
                 <span class={`badge ${change}`}>{change}</span> {name}
               </b>
               <span>{sentence}</span>
+              <CodeChanges differences={differences} />
             </Card>
           ))}
           {overflow(calls.length + states.length)}

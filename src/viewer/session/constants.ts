@@ -1,13 +1,16 @@
+import { boundWork } from '../../analysis/debug/bound-work.js';
 import { constantsOf } from '../../analysis/debug/constants.js';
-import type { ConstantRow, QueryOf } from '../protocol.js';
+import type { Constants, QueryOf } from '../protocol.js';
 import { stageTitle } from './state-rows.js';
 import type { Traces } from './traces.js';
 
 /** Each constant buffer that a draw or dispatch reads, with the row of the state that it belongs to. */
-export function constantsAt(traces: Traces, { event, edits, scalar }: QueryOf<'constants'>): ConstantRow[] {
+export function constantsAt(traces: Traces, { event, edits, scalar, command }: QueryOf<'constants'>): Constants {
   const timeline = traces.timeline('main', edits);
-  const buffers = constantsOf(timeline.event(event).ops, traces.replayer, timeline.after(event), scalar);
-  return buffers.map(({ stage, name, register, space, values }, index) => {
+  const position = { event: timeline.event(event), before: timeline.before(event), after: timeline.after(event) };
+  const work = boundWork(position, traces.replayer, command);
+  const buffers = constantsOf(work, scalar);
+  const rows = buffers.map(({ stage, name, register, space, values }, index) => {
     const names = new Set(values.map((value) => value.name));
     const isStripped = /^b\d/.test(name) && values[0]?.name === 'c0';
     const sharesName = buffers.some(
@@ -16,7 +19,6 @@ export function constantsAt(traces: Traces, { event, edits, scalar }: QueryOf<'c
     return {
       section: stageTitle(stage),
       name: `b${register}${space ? ` space ${space}` : ''}`,
-      event,
       stage,
       binding: name,
       path: isStripped || sharesName ? `${stage}.${name}` : stage,
@@ -24,4 +26,5 @@ export function constantsAt(traces: Traces, { event, edits, scalar }: QueryOf<'c
       values,
     };
   });
+  return { event, commandCount: work.commandCount, note: work.note, rows };
 }

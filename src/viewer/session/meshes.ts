@@ -11,7 +11,7 @@ function columnOf({ name, components, values }: MeshAttribute): MeshColumn {
 
 export function meshAt(traces: Traces, { event, stage, edits }: QueryOf<'mesh'>): MeshTable {
   const timeline = traces.timeline('main', edits);
-  const options = { event, threads: traces.settings.threads };
+  const options = { event, replayer: traces.replayer };
   const mesh = meshOf(timeline, { ...options, stage });
   const input = mesh.stage === 'vertex' ? meshOf(timeline, { ...options, stage: 'input' }) : mesh;
   const [viewport] = workOf(traces, timeline, event).find((op) => op.kind === 'draw')!.state.viewports;

@@ -17,6 +17,6 @@ export function overlayAt(
   );
   if (!view) throw new InputError('The draw does not render to this image, so it has no overlay.');
   const own = (shown.resource.dimension === '3d' ? layer : shown.slice) - firstLayerOf(view);
-  const { data, ...overlay } = overlayOf(timeline, { event, kind, layer: own, threads: traces.settings.threads });
+  const { data, ...overlay } = overlayOf(timeline, { event, kind, layer: own, replayer: traces.replayer });
   return { ...overlay, bytes: new Uint8Array(data.buffer, data.byteOffset, data.length) };
 }

@@ -15,6 +15,7 @@ import { overlayAt } from './overlays.js';
 import { codeAt, debugAt } from './shaders.js';
 import { resourceTimeline, summarize } from './summary.js';
 import { resourceOf, type Traces } from './traces.js';
+import { structuresAt } from './structures.js';
 import { patchAt, surfaceAt } from './surfaces.js';
 import { thumbnailAt } from './thumbnails.js';
 import { viewOf } from './views.js';
@@ -27,6 +28,7 @@ const ANSWERS: { [T in Topic]: (traces: Traces, query: QueryOf<T>) => AnswerOf<T
   patch: patchAt,
   thumbnail: thumbnailAt,
   constants: constantsAt,
+  structures: structuresAt,
   opening: openingOf,
   creation: (traces, { resource }) => creationOf(traces, resource),
   shader: codeAt,

@@ -10,12 +10,11 @@ import { disassemble, listingOf, type Shader, type ShaderStage } from '../../sha
 import { sourceOf } from '../../shader/debug-info/source.js';
 import type { QueryOf } from '../protocol.js';
 import type { Access, Debugged, InvocationChoice, Run, ShaderCode } from '../shader-protocol.js';
-import { shaderStagesOf } from './state-rows.js';
 import type { Traces } from './traces.js';
-import { attachmentsOf, firstLayerOf, workOf } from './work.js';
+import { attachmentsOf, firstLayerOf, shadersOf, workOf } from './work.js';
 
 const shaderIn = (ops: readonly Op[], stage: ShaderStage): Shader | undefined =>
-  shaderStagesOf({ ops }).find(({ shader }) => shader.stage === stage)?.shader;
+  shadersOf(ops).find((shader) => shader.stage === stage);
 
 const linesOf = (text: string): string[] => text.trimEnd().split('\n');
 
@@ -54,7 +53,7 @@ function debugged(
 ): [DebugReport, Run] {
   const { primitive, instance = 0, fragment } = choice;
   const ops = workOf(traces, timeline, event);
-  const options = { ...choiceOf(ops, choice), event, threads: traces.settings.threads };
+  const options = { ...choiceOf(ops, choice), event, replayer: traces.replayer };
   let report = debugShader(timeline, primitive === undefined ? { ...options, fragment } : options);
   if (primitive !== undefined) {
     const wanted: number | undefined = report.fragments.flatMap((one, index) =>
@@ -80,9 +79,10 @@ function debugged(
       writer: (exists ? before.versionOf(part).step?.event : null) ?? null,
     };
   }
-  const { shader } = shaderStagesOf({ ops }).find(({ shader: { hash } }) => hash === report.shader)!;
-  const steps = report.steps.map(({ place, instruction, results, accesses }) => ({
+  const shader = shaderIn(ops, report.stage)!;
+  const steps = report.steps.map(({ place, instruction, results, accesses, variables }) => ({
     place,
+    variables,
     // Without optimisation, DXC ends a line with a load that only holds its place.
     results: instruction.includes('@dx.nothing') ? [] : results,
     accesses: accesses.map(located),

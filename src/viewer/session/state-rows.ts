@@ -1,6 +1,5 @@
 // Bound state, laid out by pipeline stage.
-import type { Stage } from '../../ops/bindings.js';
-import { GRAPHICS_STAGES, stagesOf } from '../../ops/stages.js';
+import { GRAPHICS_STAGES } from '../../ops/stages.js';
 import type { Timeline } from '../../replay/timeline.js';
 import type { Catalog } from '../../runtime/catalog.js';
 import type { Event, Json, JsonObject } from '../../runtime/event.js';
@@ -8,6 +7,7 @@ import type { BindingKind } from '../../shader/interface.js';
 import { reflectBinding } from '../../shader/reflection/reflect.js';
 import type { ShaderStage } from '../../shader/shader.js';
 import type { StateRow } from '../protocol.js';
+import { shadersOf } from './work.js';
 
 const UNBOUND = 'none';
 const OTHER = 'Pipeline';
@@ -90,15 +90,9 @@ function textOf(value: Json, catalog: Catalog): string {
     .join(', ');
 }
 
-export function shaderStagesOf({ ops }: Pick<Event, 'ops'>): Stage[] {
-  return ops.flatMap((op) =>
-    op.kind === 'draw' ? stagesOf(op.state.stages) : op.kind === 'dispatch' ? [op.compute] : [],
-  );
-}
-
 function rowsOf(event: Event | undefined, catalog: Catalog): StateRow[] {
   const state = event?.bound?.describe() ?? {};
-  const shaders = event ? shaderStagesOf(event).map(({ shader }) => shader) : [];
+  const shaders = shadersOf(event?.ops ?? []);
 
   function* rowsIn(section: string, key: string, value: Json, stage?: ShaderStage): Generator<StateRow> {
     if (value === null) return;

@@ -1,13 +1,15 @@
-import { mapWork } from '../../analysis/debug/work.js';
+import { shaderStagesOf } from '../../analysis/debug/bound-work.js';
+import { commandsOf } from '../../analysis/debug/work.js';
 import type { TextureView } from '../../ops/bindings.js';
 import type { Op } from '../../ops/op.js';
+import { specimensOf } from '../../ops/specimen.js';
 import type { Timeline } from '../../replay/timeline.js';
+import type { Shader } from '../../shader/shader.js';
 import type { Traces } from './traces.js';
 
-/** An event's ops, with indirect ones as what they turn out to be. */
-export function workOf({ settings: { threads } }: Traces, timeline: Timeline, event: number): readonly Op[] {
-  const { ops } = timeline.event(event);
-  return ops.some(({ kind }) => kind === 'indirect') ? mapWork(timeline, { event, threads }, (op) => op) : ops;
+/** An event's draws or dispatches, with indirect ones as what they turn out to be. */
+export function workOf({ replayer }: Traces, timeline: Timeline, event: number): readonly Op[] {
+  return commandsOf(timeline.event(event), replayer, timeline.before(event));
 }
 
 /** What the first draw among some ops renders to. */
@@ -18,3 +20,9 @@ export function attachmentsOf(ops: readonly Op[]): TextureView[] {
 
 export const firstLayerOf = ({ resource, box, slice }: TextureView): number =>
   resource.dimension === '3d' ? (box?.front ?? 0) : slice;
+
+export const shadersOf = (ops: readonly Op[]): Shader[] =>
+  specimensOf(ops)
+    .slice(0, 1)
+    .flatMap(shaderStagesOf)
+    .map(({ shader }) => shader);

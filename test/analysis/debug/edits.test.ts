@@ -6,7 +6,7 @@ import { sampleTrace, scratchFolder } from '../../support/cli.js';
 import { program, shaded } from './support.js';
 
 const RED = [255, 0, 0, 255];
-const { trace, event } = await shaded({ depth: 0.25 });
+const { trace, event } = shaded({ depth: 0.25 });
 const colorWith = (...changes) => [
   ...trace.read('Target', { set: changes.map((change) => `${event}:${change}`), threads: 1 }).bytes.subarray(4, 8),
 ];
@@ -59,7 +59,7 @@ test('a change that cannot be made says why', (t) => {
     ['state.depthStencil.depthTest=maybe', /not one of true, false/],
   ])
     t.throws(() => colorWith(change), { instanceOf: InputError, message });
-  t.throws(() => trace.read('Target', { set: ['0:pixel.tint=1'] }), { message: /no plain draw or dispatch/ });
+  t.throws(() => trace.read('Target', { set: ['0:pixel.tint=1'] }), { message: /no draw or dispatch/ });
 });
 
 test('DXIL can stand for DXBC, but not for another stage', (t) => {

@@ -226,7 +226,8 @@ export function readBody(
   for (const item of block.items) {
     if (isBlock(item)) {
       if (item.id === CONSTANTS_BLOCK) readConstants(item, types, values);
-      if (item.id === METADATA_BLOCK) for (const { numbers } of recordsOf(item)) localMetadata.push(values.at(numbers[1]));
+      if (item.id === METADATA_BLOCK)
+        for (const { numbers } of recordsOf(item)) localMetadata.push(values.at(numbers[1]));
     } else if (item.code === LOCATION || item.code === SAME_LOCATION) {
       const [line, column, scope, inlinedAt] = item.numbers;
       if (item.code === LOCATION) location = { line, column, scope: scope - 1, inlinedAt: inlinedAt - 1 };

@@ -1,18 +1,16 @@
 import type { JSX } from 'preact';
 import { useMemo } from 'preact/hooks';
-import { valueText } from '../../../formats/text.js';
 import { counted } from '../../../io/text.js';
 import type { MeshColumn, MeshTable } from '../../shader-protocol.js';
 import { usePage } from '../context.js';
 import { debugging } from '../selection.js';
 import { useAnswer } from '../use-answer.js';
-import { Note, Segments, VirtualList } from '../widgets.js';
+import { NumberCell, WideTable, type Column } from '../wide-table.js';
+import { Note, Segments } from '../widgets.js';
 import { MeshCanvas } from './mesh-canvas.js';
 import { numbersOf, shapeOf } from './projection.js';
 
 const NOUNS: Record<number, [one: string, many?: string]> = { 1: ['point'], 2: ['line'], 3: ['triangle'] };
-const SHOWN_DIGITS = 5;
-const SMALL = 0.01;
 
 interface TableProps {
   readonly mesh: MeshTable;
@@ -26,48 +24,23 @@ function VertexTable({
   onPick,
 }: TableProps): JSX.Element {
   const rank = (column: MeshColumn): number => Number(column !== attributes[position?.attribute ?? 0]);
+  const counter = (name: string, at: (corner: number) => number): Column => ({
+    name,
+    components: 1,
+    cell: (corner) => <code>{at(corner)}</code>,
+  });
   const columns = [
-    { name: 'Primitive', components: 1, at: (corner: number) => Math.floor(corner / corners) },
-    ...(ids ? [{ name: 'Vertex ID', components: 1, at: (corner: number) => ids.vertex[corner] }] : []),
-    ...(ids?.instance.at(-1)
-      ? [{ name: 'Instance', components: 1, at: (corner: number) => ids.instance[corner] }]
-      : []),
+    counter('Primitive', (corner) => Math.floor(corner / corners)),
+    ...(ids ? [counter('Vertex ID', (corner) => ids.vertex[corner])] : []),
+    ...(ids?.instance.at(-1) ? [counter('Instance', (corner) => ids.instance[corner])] : []),
     ...attributes
       .toSorted((a, b) => rank(a) - rank(b))
-      .map((column) => {
-        const numbers = numbersOf(column);
-        return { ...column, at: (index: number) => numbers[index] };
+      .map((column): Column => {
+        const [numbers, { name, components }] = [numbersOf(column), column];
+        return { name, components, cell: (corner, i) => <NumberCell value={numbers[corner * components + i]} /> };
       }),
   ];
-  function cell(value: number): JSX.Element {
-    const rounded =
-      Math.abs(value) < SMALL ? value.toExponential(2) : valueText(Number(value.toPrecision(SHOWN_DIGITS)));
-    const text = Number.isSafeInteger(value) ? String(value) : rounded;
-    return <code title={valueText(value)}>{Number.isFinite(value) ? text : <mark>{text}</mark>}</code>;
-  }
-  return (
-    <div class="vertices" style={{ '--columns': columns.reduce((sum, { components }) => sum + components, 0) }}>
-      <div class="row heading">
-        {columns.map(({ name, components }) => (
-          <span style={{ '--span': components }}>{name}</span>
-        ))}
-      </div>
-      <VirtualList
-        label="Vertices"
-        count={corners * primitives}
-        focus={picked}
-        row={(corner) => (
-          <div key={corner} class="row" aria-current={corner === picked} onClick={() => onPick(corner)}>
-            {columns.map(({ components, at }) => (
-              <span style={{ '--span': components }}>
-                {Array.from({ length: components }, (_, i) => cell(at(corner * components + i)))}
-              </span>
-            ))}
-          </div>
-        )}
-      />
-    </div>
-  );
+  return <WideTable label="Vertices" columns={columns} count={corners * primitives} picked={picked} onPick={onPick} />;
 }
 
 /** What a draw takes in and what each of its stages gives on. */

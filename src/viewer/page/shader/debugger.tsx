@@ -6,7 +6,7 @@ import { useKeys } from '../keys.js';
 import { ValueText } from '../value-text.js';
 import { CodeList } from './code-list.js';
 import { RunValues } from './run-values.js';
-import { isSuspect, isTexelRead, nextStep, rowsOfSteps, textOf, visitAround, type Text } from './stepping.js';
+import { isSuspect, isTexelRead, latestOf, nextStep, rowsOfSteps, textOf, visitAround, type Text } from './stepping.js';
 
 interface Side {
   readonly run: Run;
@@ -34,10 +34,9 @@ function Column({ side: { run, text, rows, reached }, other, isOurs, position, o
   const step = Math.max(0, Math.min(position, rows.length - 1));
   function aside(row: number): JSX.Element | undefined {
     const last = reached.has(row) ? rows.lastIndexOf(row, step) : -1;
-    const result = run.steps
-      .slice(visitAround(rows, Math.max(0, last))[0], last + 1)
-      .findLast(({ results }) => results.length > 0)
-      ?.results.at(-1);
+    const steps = run.steps.slice(visitAround(rows, Math.max(0, last))[0], last + 1);
+    const [variable] = text.isSource ? latestOf(steps) : [];
+    const result = variable ?? steps.findLast(({ results }) => results.length > 0)?.results.at(-1);
     // A line of HLSL has many results, so it takes the name to tell which this is.
     return result && <ValueText value={result} isNamed={text.isSource} />;
   }
@@ -55,7 +54,13 @@ function Column({ side: { run, text, rows, reached }, other, isOurs, position, o
         </figcaption>
       )}
       <CodeList text={text} current={rows[step]} reached={reached} onLine={runTo} aside={aside} />
-      <RunValues run={run} other={other} isOurs={isOurs} span={[visitAround(rows, step)[0], step]} />
+      <RunValues
+        run={run}
+        other={other}
+        isOurs={isOurs}
+        isSource={text.isSource}
+        span={[visitAround(rows, step)[0], step]}
+      />
     </figure>
   );
 }

@@ -6,7 +6,7 @@ import { ConstantField, useConstants } from '../constants.js';
 import { usePage } from '../context.js';
 import { NO_PART } from '../selection.js';
 import { ValueText } from '../value-text.js';
-import { variablesAt } from './stepping.js';
+import { latestOf, registersAt, variablesAt } from './stepping.js';
 
 const MOST_VALUES = 64;
 const ROW_BYTES = 16;
@@ -37,8 +37,10 @@ function Values({ values, others }: { values: readonly NamedValue[]; others?: re
 /** Links and edits are for the main trace only. */
 function AccessLine({ access, run, isOurs }: { access: Access; run: Run; isOurs: boolean }): JSX.Element {
   const { resources, select } = usePage();
-  const { kind, binding, coordinates, level, texel, label, writer } = access;
-  const buffer = useConstants().find((one) => one.stage === run.stage && one.binding === binding);
+  const { kind, binding, coordinates, level, texel, element, label, writer } = access;
+  const buffer = useConstants(isOurs ? run.command : 0)?.rows.find(
+    (one) => one.stage === run.stage && one.binding === binding,
+  );
   if (buffer) {
     const start = coordinates[0] * ROW_BYTES;
     const read = buffer.values.filter(
@@ -70,7 +72,8 @@ function AccessLine({ access, run, isOurs }: { access: Access; run: Run; isOurs:
     });
   return (
     <div class="access">
-      {VERBS[kind]} <b>{binding}</b> at {valuesText(coordinates.map(Number))}
+      {VERBS[kind]} <b>{element ?? binding}</b>
+      {!element && ` at ${valuesText(coordinates.map(Number))}`}
       {level !== undefined && `, level ${valueText(Number(level))}`}
       {text && ': '}
       {resource ? (
@@ -88,13 +91,19 @@ interface RunValuesProps {
   readonly run: Run;
   readonly other?: Run;
   readonly isOurs: boolean;
+  /** The HLSL is on show, so its variables come before the registers. */
+  readonly isSource: boolean;
   /** The steps of the line that has just run. */
   readonly span: readonly [first: number, last: number];
 }
 
-export function RunValues({ run, other, isOurs, span: [first, last] }: RunValuesProps): JSX.Element {
+export function RunValues({ run, other, isOurs, isSource, span: [first, last] }: RunValuesProps): JSX.Element {
   const [steps, others] = [run, other].map((one) => one?.steps.slice(first, last + 1));
   const accesses = new Map(steps!.flatMap((step) => step.accesses).map((access) => [JSON.stringify(access), access]));
+  const hasVariables = isSource && run.steps.some(({ variables }) => variables.length > 0);
+  const results = (
+    <Values values={steps!.flatMap((step) => step.results)} others={others?.flatMap((step) => step.results)} />
+  );
   return (
     <div class="run-values">
       <section class="now">
@@ -102,12 +111,24 @@ export function RunValues({ run, other, isOurs, span: [first, last] }: RunValues
         {[...accesses].slice(-MOST_VALUES).map(([key, access]) => (
           <AccessLine key={key} access={access} run={run} isOurs={isOurs} />
         ))}
-        <Values values={steps!.flatMap((step) => step.results)} others={others?.flatMap((step) => step.results)} />
-        <details open={!other}>
-          <summary>Latest values</summary>
+        {hasVariables ? <Values values={latestOf(steps!)} others={other && variablesAt(other, last)} /> : results}
+        {hasVariables && (
+          <details class="variables" open={!other}>
+            <summary>Variables</summary>
+            <Values values={variablesAt(run, last).slice(0, MOST_VALUES)} others={other && variablesAt(other, last)} />
+          </details>
+        )}
+        {hasVariables && (
+          <details open={!!other}>
+            <summary>Results of this line</summary>
+            {results}
+          </details>
+        )}
+        <details open={!other && !hasVariables}>
+          <summary>Registers</summary>
           <Values
-            values={variablesAt(run, last, MOST_VALUES).slice(0, MOST_VALUES)}
-            others={other && variablesAt(other, last, 2 * MOST_VALUES)}
+            values={registersAt(run, last, MOST_VALUES).slice(0, MOST_VALUES)}
+            others={other && registersAt(other, last, 2 * MOST_VALUES)}
           />
         </details>
       </section>

@@ -1,5 +1,6 @@
 // Moving through an invocation. A position is the step that has just run.
 import type { NamedValue } from '../../../analysis/debug/values.js';
+import type { VariableValue } from '../../../analysis/debug/variables.js';
 import type { Run, ShaderCode, Step } from '../../shader-protocol.js';
 import { isNonFinite } from '../value-text.js';
 
@@ -51,8 +52,8 @@ export const isSuspect = ({ results }: Step): boolean =>
 export const isTexelRead = ({ accesses }: Step, isTexture: (resource: number) => boolean): boolean =>
   accesses.some(({ kind, resource }) => kind !== 'store' && resource !== null && isTexture(resource));
 
-/** What each name holds after a step, the latest first. Components of a register that were written over are left out. */
-export function variablesAt({ steps }: Run, position: number, most: number): NamedValue[] {
+/** What each register holds after a step, the latest first. Components of a register that were written over are left out. */
+export function registersAt({ steps }: Run, position: number, most: number): NamedValue[] {
   const seen = new Set<string>();
   const isNew = (name: string): boolean => !seen.has(name) && !!seen.add(name);
   const found: NamedValue[] = [];
@@ -70,4 +71,24 @@ export function variablesAt({ steps }: Run, position: number, most: number): Nam
     }
   }
   return found;
+}
+
+/** What some steps leave in the variables that they change, the latest first. */
+export function latestOf(steps: readonly Step[]): VariableValue[] {
+  const found = new Map<string, VariableValue>();
+  for (let step = steps.length - 1; step >= 0; step--) {
+    for (const value of steps[step].variables) {
+      const key = `${value.function} ${value.name}`;
+      if (!found.has(key)) found.set(key, value);
+    }
+  }
+  return [...found.values()];
+}
+
+/** The variables of the function that a step lies in, and the static ones. */
+export function variablesAt({ steps, code }: Run, position: number): VariableValue[] {
+  const done = steps.slice(0, position + 1);
+  const functionOf = ({ place }: Step): string | undefined => code.source?.lines[place]?.function;
+  const last = done.findLast(functionOf) ?? steps.find(functionOf);
+  return latestOf(done).filter((value) => value.function === '' || value.function === (last && functionOf(last)));
 }

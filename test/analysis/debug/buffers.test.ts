@@ -1,0 +1,85 @@
+import test from 'ava';
+import { InputError } from '../../../src/index.js';
+import { clearcut } from '../../support/cli.js';
+import { assemble } from '../../support/dxbc/assemble.js';
+import { opened, particleScene } from './support.js';
+
+const named = (values) => Object.fromEntries(values.map(({ name, values }) => [name, values]));
+const particles = (options) => opened(particleScene(options));
+
+for (const profile of ['cs_5_0', 'cs_6_0']) {
+  const { trace, event } = particles({ profile });
+
+  test(`${profile}: a structured buffer has the names and types of the source`, (t) => {
+    t.like(trace.structuredBuffers(event), [
+      {
+        name: 'particles',
+        kind: 'uav',
+        count: 4,
+        stride: 20,
+        values: [],
+        fields: [
+          { name: 'position', type: 'float2', offset: 0 },
+          { name: 'velocity', type: 'float2', offset: 8 },
+          { name: 'age', type: 'int', offset: 16 },
+        ],
+      },
+    ]);
+    t.deepEqual(named(trace.structuredBuffers(event, { elements: [3, 9] })[0].values), {
+      'particles[3].position': [4, 32],
+      'particles[3].velocity': [2, 4],
+      'particles[3].age': [-4],
+    });
+  });
+
+  test(`${profile}: the debugger names the fields that a thread reads and stores`, (t) => {
+    const { steps, outputs } = trace.debug(event, { thread: [3] });
+    t.like(named(outputs), { 'particles[3].position': [4, 32], 'particles[3].age': [-4] });
+    t.true(steps.some(({ accesses }) => accesses.some(({ element }) => element === 'particles[3].position')));
+  });
+}
+
+test('state lists a buffer by its name, and says which there are', (t) => {
+  const { trace, event } = particles();
+  const state = (...flags) => clearcut(['state', trace.path, '--event', event, ...flags]);
+  t.regex(
+    state('--buffer', 'particles').stdout,
+    /4 elements of 20 bytes:\n {2}float2 particles\[0\].position = \(1, 2\)\n/,
+  );
+  t.throws(() => trace.structuredBuffers(event, { buffer: 'particle' }), { message: /Did you mean "particles"/ });
+  t.throws(() => trace.structuredBuffers(event, { buffer: 'particles', elements: [4, 5] }), {
+    message: /no element 4/,
+  });
+});
+
+test('the structures of a stripped shader are words of the type that is asked for', (t) => {
+  const code = assemble(`cs_5_0
+    dcl_uav_structured u0, 20
+    dcl_thread_group 1, 1, 1
+    ret`);
+  const { trace, event } = particles({ code });
+  t.deepEqual(named(trace.structuredBuffers(event, { elements: [1, 1], as: 'int' })[0].values), {
+    'u0[1].byte0': [0x3f800000, 0x41200000, 0x40000000, 0x40800000],
+    'u0[1].byte16': [-1],
+  });
+});
+
+test('an indirect dispatch has constants, which can be changed', (t) => {
+  const { trace, event } = particles({ groups: [2, 1, 1] });
+  const set = [`${event}:compute.seconds=2`];
+  t.deepEqual(named(trace.constants(event)[0].values), { seconds: [0.5] });
+  t.deepEqual(named(trace.constants(event, { set })[0].values), { seconds: [2] });
+  t.like(trace.structuredBuffers(event, { elements: [3, 3], set })[0].values, [{ values: [7, 38] }]);
+  t.throws(() => trace.constants(event, { set: [`${event}:compute.second=2`] }), { message: /Did you mean "seconds"/ });
+});
+
+test('work that its arguments leave out, or whose arguments are undefined, says so', (t) => {
+  for (const [groups, message] of [
+    [[0, 1, 1], /nothing to do/],
+    [null, /arguments or its predicate are undefined/],
+  ]) {
+    const { trace, event } = particles({ groups });
+    t.like(trace.constants(event), [{ name: 'Clock' }]);
+    t.throws(() => trace.debug(event, { thread: [0] }), { instanceOf: InputError, message });
+  }
+});
