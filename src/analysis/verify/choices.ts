@@ -14,6 +14,7 @@ import { Softener } from './softening.js';
 
 /** The spec's ideal footprint is an ellipse. The usual approximations of its length are within √2, or half a level. */
 const LOD_FREEDOM = 0.5;
+const MOST_PROBES = 16;
 /** How much finer the mip may be that a driver's anisotropic probes read: half of what 16 probes stand for. */
 const PROBE_LEVELS = 2;
 /** The bits of a D3D filter that choose linear over point: within a mip, and between mips. */
@@ -78,10 +79,15 @@ const softer: StageChoice = (memory) => {
   };
 };
 
-/** Single texels, from a finer level. */
+/** Single texels, from a finer level. Mesa 22, like a driver's control panel, may go beyond the sampler's anisotropy. */
 const harder: StageChoice = () =>
   changingSamplers(
-    (one) => isAnisotropic(one) && { filter: one.filter & ~LINEAR_FILTERS, mipLodBias: one.mipLodBias - PROBE_LEVELS },
+    (one) =>
+      isAnisotropic(one) && {
+        filter: one.filter & ~LINEAR_FILTERS,
+        mipLodBias: one.mipLodBias - PROBE_LEVELS,
+        maxAnisotropy: MOST_PROBES,
+      },
   );
 
 const sampling =

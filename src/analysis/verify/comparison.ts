@@ -27,7 +27,7 @@ export interface Compared {
 }
 
 /** Compares what the emulator holds with one witness. Both are tightly packed, and addresses count their bytes. */
-class Comparison {
+class WitnessComparer {
   private readonly tallier = new Tallier();
   private readonly mismatchedPictures: JudgedPicture[] = [];
   /** The pictures whose pieces are still coming. */
@@ -194,8 +194,7 @@ export function compareWitness(
       sources.paint(offset - source.offset, offset - source.offset + size, UNSETTLED);
     }
   }
-  const comparison = new Comparison(source, ours, theirs, judging);
-  for (const { start, end, value } of sources.within(0, ours.bytes.length, NOTHING))
-    comparison.addRun(start, end, value);
-  return comparison.finish();
+  const comparer = new WitnessComparer(source, ours, theirs, judging);
+  for (const { start, end, value } of sources.within(0, ours.bytes.length, NOTHING)) comparer.addRun(start, end, value);
+  return comparer.finish();
 }

@@ -1,5 +1,6 @@
 // Judges each texel of a picture: by its own tolerance, then by what the driver was free to choose, then as an edge.
 import { readCode } from '../../formats/channel.js';
+import type { Contents } from '../../ops/contents.js';
 import type { Varied } from './choices.js';
 import { allowedEdgePixels, findEdgePixels, findUnsteadyPixels, type EdgeAllowance } from './edges.js';
 import { State, texelsIn, type PicturePair } from './picture-pair.js';
@@ -18,8 +19,8 @@ const LIKELY_REACH = 4;
 export interface Judging {
   readonly edges: EdgeAllowance;
   readonly freedoms: readonly Freedom[];
-  /** The bytes of the witness under other lawful choices. It costs a replay for each. */
-  varied(what: Varied): readonly Uint8Array[];
+  /** What the emulator holds in the witness's place under other lawful choices. Each one taken costs a replay. */
+  varied(what: Varied): Iterable<Contents>;
 }
 
 export interface PictureVerdict {
@@ -71,6 +72,17 @@ function excuse(pair: PicturePair, variants: readonly Uint8Array[], state: numbe
   }
 }
 
+/** Those that the replays so far have shown, after each further replay. */
+function* unsteadyPixelsByTurns(pair: PicturePair, judging: Judging): Generator<number[]> {
+  const pictures = { snapping: [] as Uint8Array[], 'depth-ties': [] as Uint8Array[] };
+  for (const what of ['snapping', 'depth-ties'] as const) {
+    for (const { bytes } of judging.varied(what)) {
+      pictures[what].push(pair.gather(bytes));
+      yield findUnsteadyPixels(pair, pictures.snapping, pictures['depth-ties']);
+    }
+  }
+}
+
 function conclude(
   pair: PicturePair,
   variants: readonly Uint8Array[],
@@ -86,10 +98,10 @@ function conclude(
   const allowed = wrong.length > 0 ? allowedEdgePixels(pair, judging.edges) : 0;
   // A sliver of a triangle, a tie in depth or a texel of a shadow map does not look like an edge. Only a replay can tell.
   if (found.size < wrong.length && wrong.length <= allowed && shifted.size === 0) {
-    const [nudged, tied] = (['snapping', 'depth-ties'] as const).map((what) =>
-      judging.varied(what).map((bytes) => pair.gather(bytes)),
-    );
-    for (const texel of findUnsteadyPixels(pair, nudged, tied)) found.add(texel);
+    for (const unsteady of unsteadyPixelsByTurns(pair, judging)) {
+      for (const texel of unsteady) found.add(texel);
+      if (found.size === wrong.length) break;
+    }
   }
   if (found.size <= allowed) for (const texel of found) states[texel] = State.edge;
   return { states, shifted: shifted.size, edges: found.size > 0 ? { found: found.size, allowed } : null };
@@ -108,7 +120,7 @@ export function judgePicture(pair: PicturePair, judging: Judging): PictureVerdic
   const tried = new Map<Freedom, Uint8Array[]>();
   for (const freedom of judging.freedoms) {
     if (!texelsIn(outcome.states, State.mismatched).some((texel) => mayBeSampled(pair, texel))) break;
-    variants = [...variants, ...judging.varied(freedom).map((bytes) => pair.gather(bytes))];
+    variants = [...variants, ...Array.from(judging.varied(freedom), ({ bytes }) => pair.gather(bytes))];
     tried.set(freedom, variants);
     excuse(pair, variants, State[freedom]);
     outcome = conclude(pair, variants, judging);

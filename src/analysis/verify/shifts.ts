@@ -2,6 +2,7 @@
 // each of its pixels could be right.
 import { clamp } from '../../formats/channel.js';
 import type { Channel } from '../../formats/table.js';
+import { CellSums } from './cell-sums.js';
 import { State, type PicturePair } from './picture-pair.js';
 import { isInteger, stepOf } from './tolerance.js';
 
@@ -10,48 +11,60 @@ const MEAN_ERROR = 2.5 / 255;
 /** The roundings of many blends mostly cancel over an area. */
 const DRIFT_SHARE = 0.25;
 const CELL = 4;
-/** The sides of the squares that are tried, in cells. */
-const SIDES = [2, 4, 6, 8];
-/** A wider filter brings in what is outside a square. That counts for less the larger it is, and for the largest nothing. */
-const BORDER_PIXELS = 3;
 
-/** Sums over any square of cells, from a summed-area table. */
-class CellSums {
-  private readonly sums: Float64Array;
-
-  constructor(
-    private readonly columns: number,
-    private readonly rows: number,
-  ) {
-    this.sums = new Float64Array((columns + 1) * (rows + 1));
-  }
-
-  add(column: number, row: number, value: number): void {
-    this.sums[(row + 1) * (this.columns + 1) + column + 1] += value;
-  }
-
-  finish(): void {
-    const { sums } = this;
-    const pitch = this.columns + 1;
-    for (let row = 1; row <= this.rows; row++) {
-      for (let at = row * pitch + 1, inRow = 0; at < (row + 1) * pitch; at++)
-        sums[at] = sums[at - pitch] + (inRow += sums[at]);
-    }
-  }
-
-  square(column: number, row: number, side: number): number {
-    const { sums } = this;
-    const pitch = this.columns + 1;
-    const at = row * pitch + column;
-    return sums[at] - sums[at + side] - sums[at + side * pitch] + sums[at + side * pitch + side];
-  }
+interface Square {
+  /** In cells. */
+  readonly side: number;
+  /** A wider filter brings in what is outside. This share of what other filters change in the texels may show in the mean. */
+  readonly leak: number;
+  /** What its mean counts for beside its pattern in `explainedShift`. A few cells cannot tell the two apart. */
+  readonly meanWeight: number;
 }
 
-/** What another lawful picture changes, and how far the driver's changes go along with that. */
-interface VariantSums {
-  readonly changes: CellSums;
-  readonly squares: CellSums;
-  readonly products: CellSums;
+const SQUARES: readonly Square[] = [
+  { side: 2, leak: 0.27, meanWeight: 1 },
+  { side: 4, leak: 0.08, meanWeight: 1 },
+  // Wherever an area of 32x32 pixels lies, it holds one of these. The mean decides only where there is no pattern.
+  { side: 7, leak: 0, meanWeight: 0.05 },
+];
+
+/** Sums over the texels of one cell that passed. */
+interface Cell {
+  readonly count: number;
+  /** Of the driver's level less ours. */
+  readonly shift: number;
+  /** Of the most that any of the other lawful pictures changes a texel. */
+  readonly spread: number;
+  /** Of the step from each of our texels to the next in the cell. */
+  readonly slope: number;
+  /** Of what each of the other lawful pictures changes. */
+  readonly changes: readonly number[];
+}
+
+/** A filter reaches over texels, not pixels. So it reaches farther where the picture is smooth beside what filters change. */
+function leakedShift(cells: readonly Cell[], leak: number): number {
+  const spread = cells.reduce((sum, cell) => sum + cell.spread, 0);
+  const slope = cells.reduce((sum, cell) => sum + cell.slope, 0);
+  const magnification = spread > slope ? spread / slope : 1;
+  return leak > 0 ? spread * Math.min(1, leak * magnification) : 0;
+}
+
+/**
+ * How much of the shift of some cells one lawful picture explains. Mips need not have the same mean, but a driver that
+ * leans to another mip follows its pattern too, by the same share. The pattern is that of the cells, not of the texels:
+ * any two soft filters lose the same fine detail, which says nothing of their means.
+ */
+function explainedShift(cells: readonly Cell[], variant: number, meanWeight: number): number {
+  let [count, shift, change, products, squares] = [0, 0, 0, 0, 0];
+  for (const cell of cells) {
+    count += cell.count;
+    shift += cell.shift;
+    change += cell.changes[variant];
+    products += (cell.changes[variant] * cell.shift) / cell.count;
+    squares += cell.changes[variant] ** 2 / cell.count;
+  }
+  const mean = ((1 - meanWeight) * change) / count;
+  return clamp((products - mean * shift) / (squares - mean * change), 0, 1) * change;
 }
 
 /** The differences in one channel of one layer, by cells. */
@@ -60,12 +73,11 @@ class Shifts {
   readonly rows: number;
   readonly meanError: number;
   private readonly first: number;
-  private readonly tables: CellSums[] = [];
   private readonly counts: CellSums;
   private readonly shifts: CellSums;
-  private readonly spreads: CellSums;
   private readonly errors: CellSums;
-  private readonly variantSums: VariantSums[];
+  /** Made only for the few squares that rounding does not explain. */
+  private readonly cells = new Map<number, Cell>();
 
   constructor(
     private readonly pair: PicturePair,
@@ -77,13 +89,12 @@ class Shifts {
     this.first = layer * width * height;
     [this.columns, this.rows] = [Math.floor(width / CELL), Math.floor(height / CELL)];
     this.meanError = Math.max(MEAN_ERROR, 1.1 * stepOf(channel));
-    const table = (): CellSums => this.tables[this.tables.push(new CellSums(this.columns, this.rows)) - 1];
-    [this.counts, this.shifts, this.spreads, this.errors] = [table(), table(), table(), table()];
-    this.variantSums = variants.map(() => ({ changes: table(), squares: table(), products: table() }));
+    const tables = Array.from({ length: 3 }, () => new CellSums(this.columns, this.rows));
+    [this.counts, this.shifts, this.errors] = tables;
     for (let row = 0; row < this.rows; row++) {
       for (let column = 0; column < this.columns; column++) this.addCell(column, row);
     }
-    for (const sums of this.tables) sums.finish();
+    for (const sums of tables) sums.finish();
   }
 
   /** The `index`th texel of a cell. */
@@ -93,58 +104,85 @@ class Shifts {
     );
   }
 
+  /** The driver's level less ours, or NaN for a texel that takes no part. */
+  shiftAt(texel: number): number {
+    const { pair, channel } = this;
+    const state = pair.states[texel];
+    if (state === State.leftOut || state === State.mismatched) return NaN;
+    if (state === State.same) return 0;
+    const shift = pair.level(pair.theirs, texel, channel) - pair.level(pair.ours, texel, channel);
+    return Number.isFinite(shift) ? shift : NaN;
+  }
+
   /** The way in which the mean of a square has moved unlawfully, or 0. */
-  signOf(column: number, row: number, side: number): number {
-    const sum = (table: CellSums): number => table.square(column, row, side);
-    const shift = sum(this.shifts);
-    const excess = Math.abs(shift) - sum(this.errors);
-    if (excess <= 0 || sum(this.counts) < (side * CELL) ** 2 / 2) return 0;
-    const border = (sum(this.spreads) * BORDER_PIXELS * (1 / side - 1 / SIDES.at(-1)!)) / CELL;
-    // Mips need not have the same mean. But a driver that leans to another mip shows its pattern too, by the same share.
-    const explained = this.variantSums.map(
-      ({ changes, squares, products }) => clamp(sum(products) / sum(squares), 0, 1) * sum(changes) * Math.sign(shift),
-    );
-    return excess > border + Math.max(0, ...explained) ? Math.sign(shift) : 0;
+  signOf(column: number, row: number, { side, leak, meanWeight }: Square): number {
+    const shift = this.shifts.square(column, row, side);
+    const excess = Math.abs(shift) - this.errors.square(column, row, side);
+    if (excess <= 0 || this.counts.square(column, row, side) < (side * CELL) ** 2 / 2) return 0;
+    const sign = Math.sign(shift);
+    if (this.variants.length === 0) return sign;
+    const cells = Array.from({ length: side * side }, (_, at) =>
+      this.cellAt(column + (at % side), row + Math.floor(at / side)),
+    ).filter(({ count }) => count > 0);
+    const explained = this.variants.map((_, variant) => explainedShift(cells, variant, meanWeight) * sign);
+    return excess > leakedShift(cells, leak) + Math.max(0, ...explained) ? sign : 0;
   }
 
   private addCell(column: number, row: number): void {
-    const { pair, channel, variants } = this;
-    let [count, shifts, spreads, errors] = [0, 0, 0, 0];
+    const { pair, channel } = this;
+    const isBounded = channel.type !== 'float';
+    let [count, shifts, errors] = [0, 0, 0];
     for (let index = 0; index < CELL * CELL; index++) {
       const texel = this.texelOf(column, row, index);
-      if (pair.states[texel] === State.leftOut || pair.states[texel] === State.mismatched) continue;
-      const own = pair.level(pair.ours, texel, channel);
-      const shift = pair.level(pair.theirs, texel, channel) - own;
-      if (!Number.isFinite(shift)) continue;
-      let spread = 0;
-      for (let i = 0; i < variants.length; i++) {
-        const change = pair.level(variants[i], texel, channel) - own;
-        if (change === 0 || !Number.isFinite(change)) continue;
-        const { changes, squares, products } = this.variantSums[i];
-        changes.add(column, row, change);
-        squares.add(column, row, change * change);
-        products.add(column, row, change * shift);
-        spread = Math.max(spread, Math.abs(change));
-      }
+      const shift = this.shiftAt(texel);
+      const size = isBounded ? 1 : Math.max(1, Math.abs(pair.level(pair.ours, texel, channel)));
+      if (!Number.isFinite(shift + size)) continue;
       count++;
       shifts += shift;
-      spreads += spread;
-      errors += this.meanError * Math.max(1, Math.abs(own)) + pair.ruleAt(texel).drift * DRIFT_SHARE;
+      errors += this.meanError * size + pair.ruleAt(texel).drift * DRIFT_SHARE;
     }
     this.counts.add(column, row, count);
     this.shifts.add(column, row, shifts);
-    this.spreads.add(column, row, spreads);
     this.errors.add(column, row, errors);
+  }
+
+  private cellAt(column: number, row: number): Cell {
+    const { pair, channel, variants, cells } = this;
+    const key = row * this.columns + column;
+    if (cells.has(key)) return cells.get(key)!;
+    const cell = { count: 0, shift: 0, spread: 0, slope: 0, changes: variants.map(() => 0) };
+    for (let index = 0; index < CELL * CELL; index++) {
+      const texel = this.texelOf(column, row, index);
+      const shift = this.shiftAt(texel);
+      if (Number.isNaN(shift)) continue;
+      const own = pair.level(pair.ours, texel, channel);
+      let spread = 0;
+      for (let i = 0; i < variants.length; i++) {
+        const change = pair.level(variants[i], texel, channel) - own;
+        if (!Number.isFinite(change)) continue;
+        cell.changes[i] += change;
+        spread = Math.max(spread, Math.abs(change));
+      }
+      cell.count++;
+      cell.shift += shift;
+      cell.spread += spread;
+      const stepTo = (other: number): number =>
+        Math.abs(pair.level(pair.ours, this.texelOf(column, row, other), channel) - own) || 0;
+      cell.slope += Math.max(stepTo(index ^ 1), stepTo(index ^ CELL));
+    }
+    cells.set(key, cell);
+    return cell;
   }
 }
 
-function* shiftedTexels(pair: PicturePair, shifts: Shifts, channel: Channel): Generator<number> {
+function* shiftedTexels(shifts: Shifts): Generator<number> {
   const { columns, rows, meanError } = shifts;
   const signs = new Int8Array(columns * rows);
-  for (const side of SIDES) {
+  for (const square of SQUARES) {
+    const { side } = square;
     for (let row = 0; row + side <= rows; row++) {
       for (let column = 0; column + side <= columns; column++) {
-        const sign = shifts.signOf(column, row, side);
+        const sign = shifts.signOf(column, row, square);
         for (let at = row * columns + column; sign && at < (row + side) * columns; at += columns)
           signs.fill(sign, at, at + side);
       }
@@ -153,8 +191,7 @@ function* shiftedTexels(pair: PicturePair, shifts: Shifts, channel: Channel): Ge
   for (let cell = 0; cell < signs.length; cell++) {
     for (let index = 0; signs[cell] !== 0 && index < CELL * CELL; index++) {
       const texel = shifts.texelOf(cell % columns, Math.floor(cell / columns), index);
-      const shift = pair.level(pair.theirs, texel, channel) - pair.level(pair.ours, texel, channel);
-      if (pair.states[texel] !== State.mismatched && shift * signs[cell] > meanError) yield texel;
+      if (shifts.shiftAt(texel) * signs[cell] > meanError) yield texel;
     }
   }
 }
@@ -166,7 +203,7 @@ export function findShifts(pair: PicturePair, variants: readonly Uint8Array[]): 
   if (loose < 0) return found;
   for (const channel of pair.ruleAt(loose).channels.filter((one) => !isInteger(one))) {
     for (let layer = 0; layer < pair.picture.layers; layer++) {
-      for (const texel of shiftedTexels(pair, new Shifts(pair, variants, channel, layer), channel)) found.add(texel);
+      for (const texel of shiftedTexels(new Shifts(pair, variants, channel, layer))) found.add(texel);
     }
   }
   return found;

@@ -14,8 +14,10 @@ export interface RerunOptions extends RuntimeOptions {
   readonly threads?: number;
 }
 
-/** Stops at each witness, and gives a way to read what it holds there. */
-function* rerun(calls: Iterable<Call>, options: RerunOptions, choice?: Choice): Generator<() => Contents, void> {
+/** A replay that stops at each witness, and gives a way to read what it holds there. */
+type Stops = Generator<() => Contents, void>;
+
+function* rerun(calls: Iterable<Call>, options: RerunOptions, choice?: Choice): Stops {
   const { threads, quirks, edits, shaders } = options;
   const emulator = new Emulator({ threads });
   const change = choice?.(emulator.memory);
@@ -36,7 +38,7 @@ class Trailing {
   private reached = -1;
   private contents: Contents | null = null;
 
-  constructor(private readonly stops: Generator<() => Contents, void>) {}
+  constructor(private readonly stops: Stops) {}
 
   at(witness: number): Contents | null {
     while (this.reached < witness) {
@@ -54,7 +56,7 @@ class Trailing {
 /** What a witness would hold had the driver chosen otherwise. Witnesses count from 0, and must be asked for in order. */
 export class Variations {
   private readonly used = new Set<Freedom>();
-  private readonly started = new Map<Varied | 'unzeroed', Trailing[]>();
+  private readonly started = new Map<Choice | 'unzeroed', Trailing>();
 
   constructor(
     private readonly calls: () => Iterable<Call>,
@@ -70,27 +72,25 @@ export class Variations {
     for (const freedom of freedomsOf(op)) this.used.add(freedom);
   }
 
-  varied(freedom: Varied, witness: number): Contents[] {
-    const start = (): Trailing[] =>
-      CHOICES[freedom].map((choice) => new Trailing(rerun(this.calls(), this.options, choice)));
-    return this.at(freedom, start, witness);
+  /** Each replay runs only when its turn comes, so a caller that has seen enough saves the rest. */
+  *varied(what: Varied, witness: number): Generator<Contents> {
+    for (const choice of CHOICES[what]) {
+      const contents = this.at(choice, () => rerun(this.calls(), this.options, choice), witness);
+      if (contents) yield contents;
+    }
   }
 
   /** With new D3D12 buffers undefined. */
-  unzeroed(witness: number): Contents | undefined {
-    return this.at(
-      'unzeroed',
-      () => [new Trailing(rerun(withUnzeroedBuffers(this.calls()), this.options))],
-      witness,
-    )[0];
+  unzeroed(witness: number): Contents | null {
+    return this.at('unzeroed', () => rerun(withUnzeroedBuffers(this.calls()), this.options), witness);
   }
 
   close(): void {
-    for (const replays of this.started.values()) for (const replay of replays) replay.close();
+    for (const replay of this.started.values()) replay.close();
   }
 
-  private at(key: Varied | 'unzeroed', start: () => Trailing[], witness: number): Contents[] {
-    if (!this.started.has(key)) this.started.set(key, start());
-    return this.started.get(key)!.flatMap((replay) => replay.at(witness) ?? []);
+  private at(key: Choice | 'unzeroed', start: () => Stops, witness: number): Contents | null {
+    if (!this.started.has(key)) this.started.set(key, new Trailing(start()));
+    return this.started.get(key)!.at(witness);
   }
 }

@@ -80,7 +80,7 @@ export class Verifier {
     return compareWitness(op, ours, theirs.bytes, sources, {
       edges,
       freedoms: variations?.freedoms ?? [],
-      varied: (freedom) => variations?.varied(freedom, this.witnesses.length).map(({ bytes }) => bytes) ?? [],
+      varied: (what) => variations?.varied(what, this.witnesses.length) ?? [],
     });
   }
 }

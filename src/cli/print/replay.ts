@@ -62,22 +62,30 @@ function groupLines({ writer, elements, box, first, caveat }: MismatchGroup): st
   ];
 }
 
-function adviceFor({ likelyCause, edgePixels, shiftedPixels, byWriter, unzeroed }: WitnessReport): string[] {
+function adviceFor(witness: WitnessReport): string[] {
+  const { likelyCause, edgePixels, shiftedPixels, byWriter, tolerated, unzeroed } = witness;
   const advice: string[] = [];
   if (likelyCause) {
     advice.push(
-      `The likely cause is ${TOLERANCES[likelyCause]}: most of them lie where it matters, though beyond what it explains.`,
+      `The likely cause is ${TOLERANCES[likelyCause]}: most of these pixels depend on it, but differ by more than is allowed for it.`,
     );
   }
   if (shiftedPixels) {
     advice.push(
-      `${counted(shiftedPixels, 'lies', 'lie')} where a whole area is lighter or darker, which filtering does not explain.`,
+      `${counted(shiftedPixels, 'pixel')} would pass alone, but the area around is lighter or darker as a whole.`,
     );
+    const isAnisotropic = ({ tolerance, event }: ToleranceUse): boolean =>
+      tolerance === 'anisotropy' && event === byWriter[0].writer?.event;
+    if (!likelyCause && tolerated.some(isAnisotropic)) {
+      advice.push(
+        'Anisotropic filtering, which is used there, can do that if the mips of a texture differ in brightness.',
+      );
+    }
   }
   if (edgePixels && edgePixels.found > edgePixels.allowed) {
     const { found, allowed } = edgePixels;
     advice.push(
-      `${counted(found, 'is a scattered edge pixel', 'are scattered edge pixels')}, where --edge-pixels allows ${allowed}.`,
+      `${counted(found, 'of them is a scattered edge pixel', 'of them are scattered edge pixels')}, where --edge-pixels allows ${allowed}.`,
     );
   }
   if (!unzeroed && byWriter.some(({ writer, first }) => !writer && first.offset !== undefined)) {
@@ -119,7 +127,10 @@ function toleranceLines({ tolerated, witnesses }: VerifyReport): string[] {
     const from = `${events > 1 ? `${counted(events, 'event')}, most from ` : ''}event ${most.event} (${most.name})`;
     return [`  ${title}: ${counted(elements, 'element')} from ${from}`];
   });
-  return [`${tolerated} of those differ only where a driver may:`, ...lines];
+  return [
+    `${counted(tolerated, 'of those differs', 'of those differ')}, but only in ways that a driver is allowed:`,
+    ...lines,
+  ];
 }
 
 function snapshotLines({ witnesses }: VerifyReport): string[] {

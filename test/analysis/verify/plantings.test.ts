@@ -35,9 +35,14 @@ test('a shift of 4 codes over 32x32 pixels fails, wherever it is', (t) => {
 });
 
 test('a shift fails even where each pixel is within what anisotropic filtering may do', (t) => {
-  const { status, shiftedPixels } = hdr.shifted(200, 190, 32, 4);
+  // The driver's filter is soft, and so is the trilinear replay, which is darker here. That must not excuse it.
+  const { status, shiftedPixels } = hdr.shifted(239, 198, 32, -4);
   t.is(status, 'mismatched');
-  t.true(shiftedPixels > 500);
+  t.true(shiftedPixels > 400);
+});
+
+test('a faint object behind smoke that the driver lacks fails', (t) => {
+  t.is(hdr.missingFromDriver(hdr.draws[12]).status, 'mismatched');
 });
 
 test('a level of detail that is a whole mip off fails, and is named as the likely cause', (t) => {
