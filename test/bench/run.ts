@@ -8,12 +8,14 @@ import { bindlessBenchmarks } from './bindless.js';
 import { captureBenchmarks } from './capture.js';
 import { checkBenchmarks } from './check.js';
 import { compareBenchmarks } from './compare.js';
+import { gameBenchmarks } from './game.js';
 import { REPEATS, type Benchmark } from './measure.js';
 import { queryBenchmarks } from './query.js';
 import { replayBenchmarks } from './replay.js';
 import { viewerBenchmarks } from './viewer.js';
 
 const BENCHMARKS: Benchmark[] = [
+  ...gameBenchmarks,
   ...replayBenchmarks,
   ...bindlessBenchmarks,
   ...compareBenchmarks,

@@ -6,7 +6,7 @@ import { buildSample } from '../samples/samples.js';
 import { scratchFolder } from '../support/cli.js';
 import { timeClearcut, timeProcess } from './measure.js';
 
-const FULL_HD = ['--width', 1920, '--height', 1080];
+export const FULL_HD = ['--width', 1920, '--height', 1080];
 const folder = resolve(process.env.CLEARCUT_BENCH_TRACES ?? scratchFolder());
 
 /** A scene of test/samples/scenes.cpp. More arguments replace the default size. */
@@ -23,9 +23,11 @@ export async function native({ sample, args }) {
   return () => timeProcess(file, rest);
 }
 
+export const tracePath = ({ sample, args }) => join(folder, `${[sample, ...args].join('_')}.cctrace`);
+
 /** The path of the program's trace, captured unless it is there already. */
 export async function captured({ sample, args }) {
-  const trace = join(folder, `${[sample, ...args].join('_')}.cctrace`);
+  const trace = tracePath({ sample, args });
   if (!existsSync(trace)) timeClearcut(['capture', '-o', trace, '--', await buildSample(sample), ...args]);
   return trace;
 }
