@@ -15,7 +15,7 @@ export interface MipLayout {
  * and its 32-bit Mark is at `marks + index * 4`. Textures are padded to a multiple of 4 columns and 2 rows, and
  * 64 spare bytes follow every mapping. For a buffer, `address` is its byte 0.
  */
-export interface Mapping {
+export interface ArenaMapping {
   readonly address: number;
   /** 0 when every element of the mapped region is defined, unless marks were asked for. */
   readonly marks: number;

@@ -6,7 +6,7 @@ import type { Box, Region, Resource, Subresource } from '../../ops/resource.js';
 import { Arena } from './arena.js';
 import { decodeContents, decodedTwin } from './decoded.js';
 import { TILE_ELEMENTS } from './layout.js';
-import type { FillLater, Mapping } from './mapping.js';
+import type { FillLater, ArenaMapping } from './mapping.js';
 import { Surface } from './surface.js';
 import type { Snapshot } from './tile.js';
 import { TileStore, type TilePlace } from './tile-store.js';
@@ -40,7 +40,7 @@ class Plane {
   mappedForReading = new Span();
   mappedForWriting = new Span();
   /** Draw after draw asks for the same. */
-  recent: { start: number; end: number; base: number; access: MapAccess; withMarks: boolean; mapping: Mapping } | null =
+  recent: { start: number; end: number; base: number; access: MapAccess; withMarks: boolean; mapping: ArenaMapping } | null =
     null;
   /** The last op that used it. */
   lastOp = 0;
@@ -78,7 +78,7 @@ export class Memory {
   }
 
   /** `withMarks` asks for marks even where all is defined, as code that may write some must. */
-  map(region: Region, access: MapAccess, withMarks: boolean = false, fillLater?: FillLater): Mapping {
+  map(region: Region, access: MapAccess, withMarks: boolean = false, fillLater?: FillLater): ArenaMapping {
     const backing = backingRegion(region);
     const plane = this.planeOf(backing);
     const [start, end] = plane.bounds(backing);
@@ -118,7 +118,7 @@ export class Memory {
   }
 
   /** A block-compressed view for reading, as texels of `decodedFormat(view.format)`. */
-  mapDecoded(view: TextureView): Mapping {
+  mapDecoded(view: TextureView): ArenaMapping {
     const plane = this.planeOf(view);
     plane.twins ??= new Map();
     const twin = plane.twins.get(view.format) ?? {

@@ -7,7 +7,7 @@ import { elementBytes, extentOf, mipSize } from '../../ops/geometry.js';
 import type { DrawState } from '../../ops/op.js';
 import type { Region } from '../../ops/resource.js';
 import type { Gpu } from '../gpu.js';
-import type { Mapping } from '../memory/mapping.js';
+import type { ArenaMapping } from '../memory/mapping.js';
 import { UnsupportedError } from '../unsupported.js';
 import { writesStencil } from './kernels/depth-stencil.js';
 import { LateFill } from './late-fill.js';
@@ -19,7 +19,7 @@ export interface Attachment {
   readonly index: number;
   readonly view: TextureView;
   readonly written: boolean;
-  readonly mapping: Mapping;
+  readonly mapping: ArenaMapping;
   /** The address of its stamps, or 0. They are laid out as its texels are. */
   readonly stamps: number;
 }

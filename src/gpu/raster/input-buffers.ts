@@ -4,7 +4,7 @@ import { bufferRegion } from '../../ops/geometry.js';
 import { DEFINED, type Mark } from '../../ops/mark.js';
 import type { DrawOp } from '../../ops/op.js';
 import type { Arena } from '../memory/arena.js';
-import type { Mapping } from '../memory/mapping.js';
+import type { ArenaMapping } from '../memory/mapping.js';
 import type { Memory } from '../memory/memory.js';
 import { UnsupportedError } from '../unsupported.js';
 import type { VertexInput } from './keys.js';
@@ -39,11 +39,11 @@ function worstMark({ arena }: Memory, marks: number, start: number, end: number)
   return worst;
 }
 
-export function mapIndexBuffer(memory: Memory, { state: { indexBuffer }, indexed }: DrawOp): Mapping | null {
+export function mapIndexBuffer(memory: Memory, { state: { indexBuffer }, indexed }: DrawOp): ArenaMapping | null {
   return indexed && indexBuffer?.size ? memory.map(bufferRegion(indexBuffer), 'read') : null;
 }
 
-export function indicesOf(memory: Memory, op: DrawOp, mapping: Mapping | null): Indices {
+export function indicesOf(memory: Memory, op: DrawOp, mapping: ArenaMapping | null): Indices {
   if (!mapping || !op.state.indexBuffer) return NO_INDICES;
   const { indexBytes, offset, size, cut } = op.state.indexBuffer;
   const count = Math.min(op.count, Math.floor(size / indexBytes) - op.start);

@@ -4,28 +4,28 @@ import { RECORD_WORDS } from '../../shader/patches.js';
 import type { SampleGrid } from './sample-positions.js';
 
 /** `register * 4 + component`, of a shader's inputs or outputs. */
-export type Slot = number;
+export type IoSlot = number;
 
 /** Added to the slots of what a mesh shader writes for each primitive. */
 export const PER_PRIMITIVE = RECORD_WORDS;
 
 /** For each slot of a pixel shader's inputs, the output that it reads, or -1. Null where that is the same slot. */
-export type Links = readonly Slot[] | null;
+export type Links = readonly IoSlot[] | null;
 
 /** What a stage stores of each vertex, after the VERTEX header. */
 export interface VertexLayout {
   readonly bytes: number;
   /** The output in each word. The first `interpolated` of them go on to shapes. */
-  readonly slots: readonly Slot[];
+  readonly slots: readonly IoSlot[];
   readonly interpolated: number;
   /** Outputs that only ever go through float arithmetic, so their exact NaN does not matter. */
-  readonly loose: readonly Slot[];
+  readonly loose: readonly IoSlot[];
   /** The register that is rasterised, or null if nothing is. */
   readonly position: number | null;
-  readonly clipDistances: readonly Slot[];
-  readonly cullDistances: readonly Slot[];
-  readonly layer: Slot | null;
-  readonly viewport: Slot | null;
+  readonly clipDistances: readonly IoSlot[];
+  readonly cullDistances: readonly IoSlot[];
+  readonly layer: IoSlot | null;
+  readonly viewport: IoSlot | null;
   /** Where the vertex keeps the worst mark of its words, if marks are tracked. */
   readonly markOffset: number | null;
   /** In place of that one mark, each word has its own, in the same order. */

@@ -6,7 +6,7 @@ import { wordsOf } from '../../shader/patches.js';
 import type { Shader, SignatureElement } from '../../shader/shader.js';
 import { inputsRead } from '../shader/bind.js';
 import { UnsupportedError } from '../unsupported.js';
-import { PER_PRIMITIVE, type Links, type Slot, type VertexInput, type VertexLayout } from './keys.js';
+import { PER_PRIMITIVE, type Links, type IoSlot, type VertexInput, type VertexLayout } from './keys.js';
 import { VERTEX, alignUp } from './records.js';
 
 /** One word of a streamed vertex. */
@@ -14,7 +14,7 @@ export interface StreamedWord {
   readonly stream: number;
   readonly buffer: number;
   readonly offset: number;
-  readonly slot: Slot;
+  readonly slot: IoSlot;
 }
 
 const GENERATED: readonly number[] = [
@@ -24,7 +24,7 @@ const GENERATED: readonly number[] = [
   SystemValue.barycentrics,
 ];
 
-function slotsOf(element: { register: number; mask: number }): Slot[] {
+function slotsOf(element: { register: number; mask: number }): IoSlot[] {
   return wordsOf([element]);
 }
 
@@ -69,7 +69,7 @@ export function streamedWords(shader: Shader, layout: StreamOutputLayout): Strea
 }
 
 /** Of a geometry or pixel shader. */
-function slotsRead(shader: Shader, wanted: (input: Shader['declarations']['inputs'][number]) => boolean): Slot[] {
+function slotsRead(shader: Shader, wanted: (input: Shader['declarations']['inputs'][number]) => boolean): IoSlot[] {
   const read = inputsRead(shader);
   return shader.declarations.inputs
     .filter(wanted)
@@ -92,7 +92,7 @@ function sized(layout: Omit<VertexLayout, 'bytes' | 'markOffset'>, tracking: boo
 }
 
 /** For a shader to read. It has a mark for each word, so that a marked colour does not spoil a position. */
-function handedOn(slots: readonly Slot[], tracking: boolean): VertexLayout {
+function handedOn(slots: readonly IoSlot[], tracking: boolean): VertexLayout {
   const layout = sized({ ...NOT_RASTERIZED, slots }, tracking);
   return tracking ? { ...layout, bytes: alignUp(VERTEX.size + slots.length * 8), marksEachWord: true } : layout;
 }
@@ -107,19 +107,19 @@ export function controlPointLayout(vertex: Shader, tracking: boolean): VertexLay
   return handedOn(slots, tracking);
 }
 
-const perPrimitive = (slot: Slot): Slot => slot + PER_PRIMITIVE;
+const perPrimitive = (slot: IoSlot): IoSlot => slot + PER_PRIMITIVE;
 
-export function outputsWith({ declarations }: Shader, stream: number | null, systemValue: number): Slot[] {
-  const among = (outputs: readonly OutputDeclaration[]): Slot[] =>
+export function outputsWith({ declarations }: Shader, stream: number | null, systemValue: number): IoSlot[] {
+  const among = (outputs: readonly OutputDeclaration[]): IoSlot[] =>
     outputs.filter((output) => output.stream === stream && output.systemValue === systemValue).flatMap(slotsOf);
   return [...among(declarations.outputs), ...among(declarations.mesh?.primitiveOutputs ?? []).map(perPrimitive)];
 }
 
 export function linksOf(source: Shader, pixel: Shader | null): Links {
   if (!pixel || !source.declarations.mesh) return null;
-  const links = new Array<Slot>(recordWords(pixel.inputs)).fill(-1);
+  const links = new Array<IoSlot>(recordWords(pixel.inputs)).fill(-1);
   for (const input of pixel.inputs) {
-    const among = (outputs: readonly SignatureElement[]): Slot[] =>
+    const among = (outputs: readonly SignatureElement[]): IoSlot[] =>
       outputs.filter((output) => hasSemantic(output, input.semanticName, input.semanticIndex)).flatMap(slotsOf);
     const given = [...among(source.outputs), ...among(source.patchConstants).map(perPrimitive)];
     slotsOf(input).forEach((slot, i) => (links[slot] = given[i] ?? -1));
@@ -138,10 +138,10 @@ export function outputLayout(
   const exact = streamed.map(({ slot }) => slot);
   if (stream === null) return sized({ ...NOT_RASTERIZED, slots: [...new Set(exact)] }, tracking);
 
-  const named = (systemValue: number): Slot[] => outputsWith(shader, stream, systemValue);
+  const named = (systemValue: number): IoSlot[] => outputsWith(shader, stream, systemValue);
   const [clipDistances, cullDistances] = [named(SystemValue.clipDistance), named(SystemValue.cullDistance)];
   const [layers, viewports] = [named(SystemValue.renderTargetArrayIndex), named(SystemValue.viewportArrayIndex)];
-  const pixelSlots = (flat: boolean): Slot[] =>
+  const pixelSlots = (flat: boolean): IoSlot[] =>
     pixel
       ? slotsRead(
           pixel,
@@ -149,7 +149,7 @@ export function outputLayout(
         )
       : [];
   const links = linksOf(shader, pixel);
-  const linked = (slots: Slot[]): Slot[] =>
+  const linked = (slots: IoSlot[]): IoSlot[] =>
     links ? slots.map((slot) => links[slot]).filter((slot) => slot >= 0) : slots;
   const [smooth, flat] = [linked(pixelSlots(false)), linked(pixelSlots(true))];
   const interpolated = new Set([...smooth, ...flat, ...clipDistances]);

@@ -14,7 +14,7 @@ import { geometryKernel } from './kernels/geometry.js';
 import { pixelKernel, pixelTestKernel } from './kernels/pixels.js';
 import { rasterizeKernel } from './kernels/rasterize.js';
 import { slotOffset } from './kernels/vertex-output.js';
-import type { PixelKey, RasterLayout, Slot, VertexLayout } from './keys.js';
+import type { PixelKey, RasterLayout, IoSlot, VertexLayout } from './keys.js';
 import { geometryInputLayout, linksOf, outputLayout, outputsWith } from './linkage.js';
 import { ContentIds, Memo, type Part } from './memo.js';
 import { isOpaque } from './opaque.js';
@@ -52,7 +52,7 @@ const NO_ATTRIBUTES: VertexLayout = {
 };
 
 function rasterLayout(layout: VertexLayout): RasterLayout {
-  const offsetOf = (slot: Slot): number => slotOffset(layout, slot);
+  const offsetOf = (slot: IoSlot): number => slotOffset(layout, slot);
   return {
     groups: Math.ceil(layout.interpolated / 4),
     clipOffsets: layout.clipDistances.map(offsetOf),

@@ -3,7 +3,7 @@ import type { DrawOp, DrawState } from '../../ops/op.js';
 import type { Rect } from '../../ops/pipeline.js';
 import type { GraphicsStage, Stages } from '../../ops/stages.js';
 import type { Gpu, Unit } from '../gpu.js';
-import type { Mapping } from '../memory/mapping.js';
+import type { ArenaMapping } from '../memory/mapping.js';
 import { bindStage, type BoundStage } from '../shader/bind.js';
 import { framebufferOf, mapAttachments, readsOwnAttachment, type Attachment, type Framebuffer } from './attachments.js';
 import type { Feed } from './front/front-end.js';
@@ -71,7 +71,7 @@ function bindStages(gpu: Gpu, plan: Plan, { stages }: DrawState, inputMarks: boo
 export class DrawPreparer implements Unit {
   private readonly cache: PipelineCache;
   private flushes = 0;
-  private last: { draw: PreparedDraw; indexBuffer: Mapping | null } | null = null;
+  private last: { draw: PreparedDraw; indexBuffer: ArenaMapping | null } | null = null;
 
   constructor(private readonly gpu: Gpu) {
     this.cache = new PipelineCache(gpu);

@@ -2,20 +2,20 @@
 import { bufferRegion } from '../../ops/geometry.js';
 import { DEFINED, type Mark } from '../../ops/mark.js';
 import type { StreamOutputLayout } from '../../ops/pipeline.js';
-import type { Mapping } from '../memory/mapping.js';
+import type { ArenaMapping } from '../memory/mapping.js';
 import type { Memory } from '../memory/memory.js';
 import { CounterWords } from './counters.js';
 import { slotOffset } from './kernels/vertex-output.js';
 import type { PreparedDraw } from './prepare.js';
 import { CHUNK, EMITTED_VERTEX, PRIMITIVE, primitiveBytes } from './records.js';
 
-interface Target {
+interface StreamBuffer {
   readonly stream: number;
   readonly stride: number;
   /** For each word of a vertex: where it comes from, and where it goes. */
   readonly words: readonly { from: number; to: number }[];
   /** Null if nothing is bound, which counts as full. */
-  readonly mapping: Mapping | null;
+  readonly mapping: ArenaMapping | null;
   readonly offset: number;
   readonly size: number;
   readonly filledSize: CounterWords | null;
@@ -45,7 +45,7 @@ export class StreamOutput {
   readonly needed = [0, 0, 0, 0];
   /** The worst mark of where the buffers were filled to. */
   mark: Mark = DEFINED;
-  private readonly targets: Target[] = [];
+  private readonly targets: StreamBuffer[] = [];
 
   constructor(
     private readonly memory: Memory,
@@ -86,7 +86,7 @@ export class StreamOutput {
     for (const { filledSize, filled } of this.targets) filledSize?.write32(filled);
   }
 
-  private appendVertex(target: Target, vertex: number): void {
+  private appendVertex(target: StreamBuffer, vertex: number): void {
     const { u8, u32 } = this.memory.arena;
     const { markOffset } = this.draw.pipeline.layout;
     const { mapping, offset, filled, words, stride } = target;

@@ -11,7 +11,7 @@ import type { ResourceShape } from '../../shader/interface.js';
 import { bitsOfFloat } from '../../shader/ir/arithmetic.js';
 import { SHAPES } from '../../shader/shapes.js';
 import type { Gpu } from '../gpu.js';
-import type { Mapping } from '../memory/mapping.js';
+import type { ArenaMapping } from '../memory/mapping.js';
 import type { Memory } from '../memory/memory.js';
 import {
   DEFAULT_SAMPLER,
@@ -83,7 +83,7 @@ function checkReadable(format: number): void {
   }
 }
 
-function textureAt(mapping: Mapping, slot: DescriptorUse, shape: ResourceShape, view: TextureView): Described {
+function textureAt(mapping: ArenaMapping, slot: DescriptorUse, shape: ResourceShape, view: TextureView): Described {
   const plane = viewedPlane(view.format, view.resource.format);
   const format = decodedFormat(plane.format);
   checkReadable(format);

@@ -1,7 +1,7 @@
 // Evaluates a shape's planes and attributes at points of a quad.
 import { lookUp } from '../../wasm/conversions.js';
 import { f32x4, i32, i32x4, v128, type FunctionBuilder, type I32, type V128 } from '../../wasm/index.js';
-import type { Slot, VertexLayout } from '../keys.js';
+import type { IoSlot, VertexLayout } from '../keys.js';
 import { ATTRIBUTES, PLANE, PRIMITIVE, SHAPE, VERTEX } from '../records.js';
 import { patternOf, type SampleGrid } from '../sample-positions.js';
 import { ZERO } from './common.js';
@@ -100,7 +100,7 @@ export class Point {
 }
 
 /** Without weights, the leading vertex's bits. An output that the stage before does not have is 0. */
-export function attribute({ shape }: Quad, layout: VertexLayout, slot: Slot, weights: readonly V128[] | null): V128 {
+export function attribute({ shape }: Quad, layout: VertexLayout, slot: IoSlot, weights: readonly V128[] | null): V128 {
   const word = layout.slots.indexOf(slot);
   if (word < 0 || word >= layout.interpolated) return ZERO;
   const at = SHAPE.size + (word >> 2) * ATTRIBUTES.size + (word & 3) * 4;

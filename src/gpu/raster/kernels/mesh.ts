@@ -6,7 +6,7 @@ import type { Variant } from '../../shader/bind.js';
 import type { Lanes, Outputs } from '../../shader/host.js';
 import { i32, i32x4, memory, select, v128, type FunctionBuilder, type I32, type Local } from '../../wasm/index.js';
 import { LANES } from '../../wasm/lanes.js';
-import { PER_PRIMITIVE, type Slot, type VertexLayout } from '../keys.js';
+import { PER_PRIMITIVE, type IoSlot, type VertexLayout } from '../keys.js';
 import { outputsWith, recordWords } from '../linkage.js';
 import { CHUNK, COUNTS, DRAW, PRIMITIVE, SCRATCH, blockField } from '../records.js';
 import { element, endPrimitives, lanesBelow, marksIn, raiseMark, worst, type Marks } from './common.js';
@@ -29,7 +29,7 @@ export function meshScratchBytes(variant: Variant): number {
   return groupLayout(variant).bytes + outputLists(variant).bytes;
 }
 
-function primitiveSlots({ slots }: VertexLayout): Slot[] {
+function primitiveSlots({ slots }: VertexLayout): IoSlot[] {
   return slots.filter((slot) => slot >= PER_PRIMITIVE);
 }
 
@@ -91,7 +91,7 @@ class MeshOutput {
   private appendPrimitive(number: I32, firstVertex: I32, vertexCount: I32): void {
     const { fn, primitives } = this;
     const { layout } = this.key;
-    const output = (slot: Slot): Lanes => this.wordOf('primitives', number, slot - PER_PRIMITIVE);
+    const output = (slot: IoSlot): Lanes => this.wordOf('primitives', number, slot - PER_PRIMITIVE);
     const taint = (marks: Marks): void => raiseMark(fn, this.draw, DRAW.taint, marks);
     const scalar = ({ value }: Lanes): I32 => i32x4.extract_lane(value, 0);
     fn.block((skip) => {
@@ -113,7 +113,7 @@ class MeshOutput {
     });
   }
 
-  private copyWithOutputs(vertex: I32, output: (slot: Slot) => Lanes): I32 {
+  private copyWithOutputs(vertex: I32, output: (slot: IoSlot) => Lanes): I32 {
     const { fn } = this;
     const { layout } = this.key;
     const copy = fn.let(this.vertices);

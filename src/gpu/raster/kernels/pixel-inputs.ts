@@ -4,7 +4,7 @@ import type { Shader } from '../../../shader/shader.js';
 import { UnsupportedError } from '../../unsupported.js';
 import type { EvaluationPoint, Lanes, ShaderHost } from '../../shader/host.js';
 import { f32x4, i32, i32x4, v128, type FunctionBuilder, type I32, type V128 } from '../../wasm/index.js';
-import { PER_PRIMITIVE, type PixelKey, type Slot } from '../keys.js';
+import { PER_PRIMITIVE, type PixelKey, type IoSlot } from '../keys.js';
 import { PRIMITIVE, SHAPE } from '../records.js';
 import { ZERO } from './common.js';
 import { Point, attribute, offsetOfCentroid, offsetOfSample, offsetOfSamples, type Offset } from './interpolation.js';
@@ -60,7 +60,7 @@ export function pixelInputs(
 
   const declarationOf = (register: number, component: number): InputDeclaration | undefined =>
     inputs.find((input) => input.register === register && input.mask & (1 << component));
-  const sourceOf = (register: number, component: number): Slot =>
+  const sourceOf = (register: number, component: number): IoSlot =>
     key.links ? (key.links[register * 4 + component] ?? -1) : register * 4 + component;
   const interpolated = (register: number, component: number, at: readonly V128[] | null): Lanes => {
     const declaration = declarationOf(register, component);

@@ -2,7 +2,7 @@
 import type { Outputs } from '../../shader/host.js';
 import { LANES, transpose } from '../../wasm/lanes.js';
 import { f32x4, i32, i32x4, v128, type FunctionBuilder, type I32, type V128 } from '../../wasm/index.js';
-import type { Slot, VertexLayout } from '../keys.js';
+import type { IoSlot, VertexLayout } from '../keys.js';
 import { DRAW, UNPROJECTED, VERTEX } from '../records.js';
 import { ZERO, marksIn, raiseMark, worst, type Marks } from './common.js';
 import { project } from './projection.js';
@@ -13,11 +13,11 @@ export interface OutputKey {
 }
 
 /** Where a vertex keeps an output. */
-export function slotOffset(layout: VertexLayout, slot: Slot): number {
+export function slotOffset(layout: VertexLayout, slot: IoSlot): number {
   return VERTEX.size + layout.slots.indexOf(slot) * 4;
 }
 
-function marksOf(outputs: Outputs, slots: readonly (Slot | null)[]): Marks {
+function marksOf(outputs: Outputs, slots: readonly (IoSlot | null)[]): Marks {
   return worst(...slots.map((slot) => (slot === null ? null : outputs.register(slot >> 2, slot & 3).mark)));
 }
 
