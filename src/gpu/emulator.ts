@@ -9,7 +9,7 @@ import { generateMips } from './filter/generate-mips.js';
 import { resolve } from './filter/resolve.js';
 import { Gpu, type GpuOptions } from './gpu.js';
 import type { Memory } from './memory/memory.js';
-import { Overruns } from './overruns.js';
+import { LateMarks } from './late-marks.js';
 import { draw, type Consumed } from './raster/draw.js';
 import { UnwrittenMarks } from './shader/watch/unwritten-marks.js';
 import { copy } from './transfer/copy.js';
@@ -47,7 +47,7 @@ export class Emulator {
   /** Complete only after a flush. */
   readonly unsupported: Unsupported[] = [];
   private readonly nameOfEvent: EmulatorOptions['nameOfEvent'];
-  private readonly overruns: Overruns;
+  private readonly lateMarks: LateMarks;
   private readonly observer?: OpObserver;
   private readonly onConsumed: EmulatorOptions['onConsumed'];
   private readonly unwritten: UnwrittenMarks | null;
@@ -58,7 +58,7 @@ export class Emulator {
     this.observer = options.observer;
     this.onConsumed = options.onConsumed;
     this.nameOfEvent = options.nameOfEvent;
-    this.overruns = this.gpu.unit(Overruns);
+    this.lateMarks = this.gpu.unit(LateMarks);
     this.unwritten = options.zerosUnwritten ? null : new UnwrittenMarks(this.gpu);
   }
 
@@ -66,7 +66,7 @@ export class Emulator {
     this.gpu.event = event;
     for (const op of ops) {
       this.observer?.before?.(op, event, this);
-      this.overruns.endOp(null);
+      this.lateMarks.endOp(null);
       this.memory.beginOp();
       try {
         if (this.unwritten && isWork(op)) this.unwritten.run(op, () => this.execute(op, event));
@@ -76,7 +76,7 @@ export class Emulator {
         this.giveUp(accessesOf(op), event, error.message);
       }
       this.memory.beginOp();
-      this.overruns.endOp(op);
+      this.lateMarks.endOp(op);
       this.observer?.after?.(op, event, this);
     }
   }

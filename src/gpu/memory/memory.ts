@@ -40,8 +40,14 @@ class Plane {
   mappedForReading = new Span();
   mappedForWriting = new Span();
   /** Draw after draw asks for the same. */
-  recent: { start: number; end: number; base: number; access: MapAccess; withMarks: boolean; mapping: ArenaMapping } | null =
-    null;
+  recent: {
+    start: number;
+    end: number;
+    base: number;
+    access: MapAccess;
+    withMarks: boolean;
+    mapping: ArenaMapping;
+  } | null = null;
   /** The last op that used it. */
   lastOp = 0;
   /** By view format: a decompressed copy, and which of its subresources are up to date. */

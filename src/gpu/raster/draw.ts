@@ -1,6 +1,7 @@
 import { DEFINED, type Mark } from '../../ops/mark.js';
 import type { DrawOp } from '../../ops/op.js';
 import type { Gpu } from '../gpu.js';
+import { LateMarks } from '../late-marks.js';
 import { hasBufferTarget, withStandIns } from './buffer-targets.js';
 import { CounterWords } from './counters.js';
 import { checkVertexCount } from './front/front-end.js';
@@ -38,8 +39,8 @@ function report(results: Results, taint: Mark, onConsumed?: (consumed: Consumed)
 
 /**
  * Executes a draw, or puts it off until something needs its results. `onConsumed` is called if marks had an effect on
- * it, at the latest by the next flush. Given a `reporter`, a shader that overruns its budget is reported then too, and not
- * by an UnsupportedError.
+ * it, at the latest by the next flush. Given a `reporter`, a shader that overruns its budget is reported then too,
+ * and not by an UnsupportedError.
  */
 export function draw(gpu: Gpu, op: DrawOp, onConsumed?: (consumed: Consumed) => void, reporter?: Reporter): void {
   if (isEmptyDraw(op)) return;
@@ -49,10 +50,11 @@ export function draw(gpu: Gpu, op: DrawOp, onConsumed?: (consumed: Consumed) => 
   const prepared = gpu.unit(DrawPreparer).prepare(op);
   const { stages, indices } = prepared;
   const inOrder = state.streamOutput !== null || prepared.feedsBack || writesInOrder(prepared);
-  // Only running the draw tells whether a mark reaches a position, and later draws must know.
   const writesUavs = stages.some((stage) => stage.variant.ordered);
+  // Only running the draw tells whether a mark reaches a position, and later draws must know.
   const waits = inOrder || writesUavs || indices.mark !== DEFINED || prepared.pipeline.layout.markOffset !== null;
-  if (!waits && state.counters.length === 0 && !(onConsumed && hasMarks(prepared)))
+  const mayBreakLimit = !waits && state.stages.mesh !== undefined;
+  if (!waits && !mayBreakLimit && state.counters.length === 0 && !(onConsumed && hasMarks(prepared)))
     return gpu.unit(Submitter).submit(prepared, undefined, reporter);
 
   if (inOrder || writesUavs) gpu.unit(Scheduler).flush();
@@ -72,10 +74,12 @@ export function draw(gpu: Gpu, op: DrawOp, onConsumed?: (consumed: Consumed) => 
             counters[i].add([streamOutput.written[counter.stream], streamOutput.needed[counter.stream]]);
         });
         report(results, taint, onConsumed);
+        if (mayBreakLimit) gpu.unit(LateMarks).settle(op, taint);
       },
     },
     reporter,
   );
+  if (mayBreakLimit) gpu.unit(LateMarks).expect();
   if (!waits) return;
   // Nothing that this op mapped is needed any more.
   memory.beginOp();

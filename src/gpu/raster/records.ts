@@ -98,6 +98,8 @@ export const DRAW = record({
   stamp: 4,
   /** The mark of what the driver is free to choose. */
   driversChoice: 4,
+  /** The mark for a mesh shader that counts more than it declares, or names a vertex that it has not counted. */
+  brokenLimit: 4,
 });
 
 export function blockField(stage: GraphicsStage): number {

@@ -2,7 +2,7 @@
 import { DEFINED, markOf, type Mark } from '../../ops/mark.js';
 import type { Gpu } from '../gpu.js';
 import type { Arena } from '../memory/arena.js';
-import { Overruns } from '../overruns.js';
+import { LateMarks } from '../late-marks.js';
 import type { BoundStage } from '../shader/bind.js';
 import { planOf } from '../shader/plan.js';
 import type { Kernel } from '../threads/pool.js';
@@ -65,7 +65,7 @@ export class Submitter implements ChunkQueue {
   readonly arena: Arena;
   private readonly scheduler: Scheduler;
   private readonly stamps: Stamps;
-  private readonly overruns: Overruns;
+  private readonly lateMarks: LateMarks;
   /** The last setting that was written, which like draws share while its batch lasts. */
   private setting = { address: 0, generation: -1, attachments: [] as PreparedDraw['attachments'], view: -1 };
   private opaqueTargets = { name: '', number: 0 };
@@ -90,11 +90,11 @@ export class Submitter implements ChunkQueue {
     this.arena = gpu.memory.arena;
     this.scheduler = gpu.unit(Scheduler);
     this.stamps = gpu.unit(Stamps);
-    this.overruns = gpu.unit(Overruns);
+    this.lateMarks = gpu.unit(LateMarks);
   }
 
   submit(draw: PreparedDraw, { afterChunk, onDone }: Submission = DEFERRED, reporter?: Reporter): void {
-    const { scheduler, overruns } = this;
+    const { scheduler, lateMarks } = this;
     const results = onDone ? noResults() : null;
     scheduler.reserveShaderScratch(draw.pipeline.scratchBytes);
     if (afterChunk) scheduler.flush();
@@ -111,8 +111,8 @@ export class Submitter implements ChunkQueue {
       this.view = view;
       draw.pipeline.front.feed(draw, this);
     }
-    if (overruns.isWatching && this.generation === scheduler.generation)
-      scheduler.batch.completions.push(() => overruns.follow(draw.op));
+    if (lateMarks.isWatching && this.generation === scheduler.generation)
+      scheduler.batch.completions.push(() => lateMarks.follow(draw.op));
     if (this.waits && reporter && draw.stages.every(mayFinishLate)) this.finishLater(reporter());
     else if (this.waits) this.finishBatch(false);
 
@@ -186,6 +186,7 @@ export class Submitter implements ChunkQueue {
     arena.u32[(record + DRAW.stamp) / 4] = this.stamps.current;
     if (draw.plan.raster.lines === 'smooth')
       arena.u32[(record + DRAW.driversChoice) / 4] = markOf('driver-chosen', this.gpu.event);
+    if (draw.op.state.stages.mesh) arena.u32[(record + DRAW.brokenLimit) / 4] = markOf('undefined', this.gpu.event);
     if (results) batch.completions.push(() => addResults(results, arena.u32, record));
   }
 
@@ -203,18 +204,18 @@ export class Submitter implements ChunkQueue {
   }
 
   private finishLater(report: ReturnType<Reporter>): void {
-    const { draw, overruns, scheduler } = this;
+    const { draw, lateMarks, scheduler } = this;
     if (this.generation !== scheduler.generation) return;
     const { event } = this.gpu;
-    overruns.expect();
+    lateMarks.expect();
     scheduler.batch.completions.push(() => {
       try {
         finishStages(draw, false);
-        overruns.settle(draw.op, event, false);
+        lateMarks.settle(draw.op, DEFINED);
       } catch (error) {
         if (!(error instanceof UnsupportedError)) throw error;
         report(error.message);
-        overruns.settle(draw.op, event, true);
+        lateMarks.settle(draw.op, markOf('unknown', event));
       }
     });
   }

@@ -42,6 +42,13 @@ test('a primitive chooses its layer, and only as many are drawn as the shader co
   );
 });
 
+test('a count beyond what the shader declares leaves the targets undefined', (t) => {
+  const scene = new Scene();
+  t.deepEqual(new Set(scene.run(meshDraw(scene, [1, 1, 1], { primitives: 2 })).marks()), new Set([0]));
+  scene.run(meshDraw(scene, [1, 1, 1], { primitives: 4 }));
+  t.deepEqual(new Set(scene.marks()), new Set([markOf('undefined', 2)]));
+});
+
 test('each amplification group launches its own number of groups, with its payload', (t) => {
   for (const threads of [1, 3]) {
     const scene = new Scene({ threads });

@@ -212,20 +212,34 @@ test('the min and max reductions ignore texels without weight', (t) => {
   );
 });
 
+const COMPARISONS: ((a: number, b: number) => boolean)[] = [
+  () => false,
+  (a, b) => a < b,
+  (a, b) => a === b,
+  (a, b) => a <= b,
+  (a, b) => a > b,
+  (a, b) => a !== b,
+  (a, b) => a >= b,
+  () => true,
+];
+
+test('a comparison takes a denormal texel or reference as zero', (t) => {
+  const values = [-(2 ** -126), -1e-40, -0, 0, 1e-40, 2 ** -126, 1, -1];
+  const flushed = (value) => (Math.abs(value) < 2 ** -126 ? 0 : value);
+  const t0 = bench.texture({ format: Format.R32_FLOAT, width: 8 }, () => Float32Array.from(values));
+  const pairs = values.flatMap((reference) => values.map((texel, x) => ({ reference, texel, x })));
+  const rows = pairs.map(({ reference, x }) => [(x + 0.5) / 8, 0.5, reference]);
+  const code = 'sample_c_lz r0.x, r0.xyxx, t0.xxxx, s0, r0.z';
+  COMPARISONS.forEach((passes, i) => {
+    const expected = pairs.map(({ reference, texel }) => [+passes(flushed(reference), flushed(texel))]);
+    near(t, run('2d', code, t0, samplerOf({ filter: 0x80, comparison: i + 1 }), rows), expected, 0);
+  });
+});
+
 test('comparison comes before filtering, with the reference quantised like the texels', (t) => {
   const t0 = bench.texture({ format: Format.R16_UNORM, width: 2 }, () => Uint16Array.of(1000, 2000));
   const rows = [999, 1000.4, 1500, 2001].map((code) => [0.375, 0.5, code / 65535]);
-  const tests: ((a: number, b: number) => boolean)[] = [
-    () => false,
-    (a, b) => a < b,
-    (a, b) => a === b,
-    (a, b) => a <= b,
-    (a, b) => a > b,
-    (a, b) => a !== b,
-    (a, b) => a >= b,
-    () => true,
-  ];
-  tests.forEach((passes, i) => {
+  COMPARISONS.forEach((passes, i) => {
     const results = run(
       '2d',
       'sample_c_lz r0.x, r0.xyxx, t0.xxxx, s0, r0.z',

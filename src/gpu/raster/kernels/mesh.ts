@@ -61,6 +61,7 @@ class MeshOutput {
     const { fn, mesh, vertices } = this;
     const [vertexCount, primitiveCount] = [mesh.maxVertices, mesh.maxPrimitives].map((most, i) => {
       const count = i32.load(this.stored, 4 * i);
+      fn.if(i32.gt_u(count, most), () => this.noteBrokenLimit());
       return fn.let(select(i32.lt_u(count, most), count, i32.const(most)));
     });
     const first = fn.let(vertices);
@@ -87,7 +88,10 @@ class MeshOutput {
     fn.increment(this.vertices, 4 * key.layout.bytes);
   }
 
-  /** One with an index that names no vertex is dropped. */
+  private noteBrokenLimit(): void {
+    raiseMark(this.fn, this.draw, DRAW.taint, v128.load32_splat(this.draw, DRAW.brokenLimit));
+  }
+
   private appendPrimitive(number: I32, firstVertex: I32, vertexCount: I32): void {
     const { fn, primitives } = this;
     const { layout } = this.key;
@@ -103,7 +107,10 @@ class MeshOutput {
       const places = [layout.layer, layout.viewport].filter((slot) => slot !== null && slot >= PER_PRIMITIVE);
       taint(worst(...[...indices, ...places.map((slot) => output(slot!))].map(({ mark }) => mark)));
       const corners = indices.map((index) => {
-        fn.brIf(skip, i32.ge_u(scalar(index), vertexCount));
+        fn.if(i32.ge_u(scalar(index), vertexCount), () => {
+          this.noteBrokenLimit();
+          fn.br(skip);
+        });
         return fn.let(element(firstVertex, scalar(index), layout.bytes));
       });
       if (primitiveSlots(layout).length > 0) fn.set(corners[0], this.copyWithOutputs(corners[0], output));

@@ -1,14 +1,14 @@
-// A draw whose shader loops is put off like any other, so only later does it turn out to have run out of its budget.
-// What it wrote then becomes unknown, with all that was drawn on top of that meanwhile.
+// A draw that is put off may turn out, once it has run, to have no sure result: a loop ran out of its budget, or a mesh
+// shader broke its limits. What it wrote is then marked, with all that was drawn on top of that meanwhile.
 import type { Access } from '../ops/access.js';
 import { accessesOf } from '../ops/accesses.js';
-import { markOf, type Mark } from '../ops/mark.js';
+import { DEFINED, type Mark } from '../ops/mark.js';
 import type { DrawOp, Op } from '../ops/op.js';
 import type { Resource } from '../ops/resource.js';
 import type { Gpu, Unit } from './gpu.js';
 
-export class Overruns implements Unit {
-  /** How many draws that may overrun have yet to finish. */
+export class LateMarks implements Unit {
+  /** How many draws that may go wrong have yet to finish. */
   private pending = 0;
   private unmarked: { readonly access: Access; readonly mark: Mark }[] = [];
   private readonly spoiled = new Map<Resource, Mark>();
@@ -25,9 +25,9 @@ export class Overruns implements Unit {
   }
 
   /** Once for each `expect`. */
-  settle(op: DrawOp, event: number, hasOverrun: boolean): void {
+  settle(op: DrawOp, mark: Mark): void {
     this.pending--;
-    if (hasOverrun) this.spoil(accessesOf(op), markOf('unknown', event));
+    if (mark !== DEFINED) this.spoil(accessesOf(op), mark);
   }
 
   /** Takes note of an op that ran before the marks were there. */
