@@ -14,7 +14,7 @@ export function replay(trace, options = {}) {
 }
 
 /** Both sides work offscreen: showing a frame would cost the peer time that a replay does not spend. */
-function againstDriver(name, work, workload, frames, limit): Benchmark {
+function againstDriver({ name, work, workload, frames, limit }): Benchmark {
   return {
     name: `replay-${name}`,
     async run() {
@@ -40,6 +40,26 @@ const sceneNamed =
   (name) =>
   (frames, ...more) =>
     scene(name, frames, ...more);
+
+export const SCENES = [
+  {
+    name: 'overdraw',
+    work: '100 frames of 6 textured layers and a full-screen pass',
+    workload: sceneNamed('overdraw'),
+    frames: 100,
+    limit: 1,
+  },
+  {
+    name: 'triangles',
+    work: '100 frames of 200,000 small triangles',
+    workload: sceneNamed('triangles'),
+    frames: 100,
+    limit: 1,
+  },
+  { name: 'draws', work: '100 frames of 5,000 small draws', workload: sceneNamed('draws'), frames: 100, limit: 1 },
+  { name: 'shadow', work: '300 frames of the shadow-mapped sample', workload: shadow, frames: 300, limit: 1 },
+  { name: 'clears', work: '4,000 whole-target clears', workload: sceneNamed('clears'), frames: 40, limit: 0.2 },
+];
 
 const saveLastFrame: Benchmark = {
   name: 'save',
@@ -102,13 +122,4 @@ const longTrace: Benchmark = {
   },
 };
 
-export const replayBenchmarks = [
-  againstDriver('overdraw', '100 frames of 6 textured layers and a full-screen pass', sceneNamed('overdraw'), 100, 1),
-  againstDriver('triangles', '100 frames of 200,000 small triangles', sceneNamed('triangles'), 100, 1),
-  againstDriver('draws', '100 frames of 5,000 small draws', sceneNamed('draws'), 100, 1),
-  againstDriver('shadow', '300 frames of the shadow-mapped sample', shadow, 300, 1),
-  againstDriver('clears', '4,000 whole-target clears', sceneNamed('clears'), 40, 0.2),
-  saveLastFrame,
-  bisectOneClear,
-  longTrace,
-];
+export const replayBenchmarks = [...SCENES.map(againstDriver), saveLastFrame, bisectOneClear, longTrace];

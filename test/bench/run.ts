@@ -8,6 +8,7 @@ import { bindlessBenchmarks } from './bindless.js';
 import { captureBenchmarks } from './capture.js';
 import { checkBenchmarks } from './check.js';
 import { compareBenchmarks } from './compare.js';
+import { earlierBenchmarks } from './earlier.js';
 import { gameBenchmarks } from './game.js';
 import { REPEATS, type Benchmark } from './measure.js';
 import { queryBenchmarks } from './query.js';
@@ -17,6 +18,7 @@ import { viewerBenchmarks } from './viewer.js';
 const BENCHMARKS: Benchmark[] = [
   ...gameBenchmarks,
   ...replayBenchmarks,
+  ...earlierBenchmarks,
   ...bindlessBenchmarks,
   ...compareBenchmarks,
   ...captureBenchmarks,
