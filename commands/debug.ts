@@ -1,20 +1,22 @@
 import { Flags } from '@oclif/core';
 import { debugShader, type DebugReport } from '../src/analysis/debug/debug.js';
 import { partingOf, type Parting } from '../src/analysis/debug/parting.js';
-import { BaseCommand, EXIT } from '../src/cli/base-command.js';
+import { EXIT } from '../src/cli/base-command.js';
+import { EventCommand } from '../src/cli/event-command.js';
 import { pixelFlag } from '../src/cli/compare-flags.js';
 import { numbersFlag } from '../src/cli/debug-flags.js';
 import { indexFlag, traceArg } from '../src/cli/flags.js';
 import { debugLines } from '../src/cli/print/debug.js';
 import { replayFlags, replaySettings } from '../src/cli/replay-flags.js';
-import { Timeline } from '../src/replay/timeline.js';
+import type { Catalog } from '../src/runtime/catalog.js';
+import type { RuntimeOptions } from '../src/runtime/options.js';
 
 const SHOWN_STEPS = 500;
 /** How many steps are listed before the one where two traces part. */
 const LEAD_IN = 12;
 const INVOCATIONS = ['pixel', 'vertex', 'thread'];
 
-export default class Debug extends BaseCommand {
+export default class Debug extends EventCommand {
   static override summary = 'Step through the shader of one pixel, vertex or thread';
   static override description =
     'It lists the inputs, each instruction with what it computed and read, and the outputs, which are the values that replay gives. With --against it runs the same invocation in another trace, says where the two first part, and exits 1 if they do.';
@@ -54,26 +56,20 @@ export default class Debug extends BaseCommand {
 
   async run(): Promise<DebugReport & { other?: DebugReport; parting?: Parting | null }> {
     const { args, flags } = await this.parse(Debug);
-    const timeline = Timeline.of(
-      (await this.openTrace(args.trace)).calls(this.progress.stage('Reading')),
-      replaySettings(flags),
-    );
-    const report = debugShader(timeline, { ...flags, progress: this.progress.stage('Replaying') });
+    const debugged = (path: string, settings: RuntimeOptions, event: number): Promise<[DebugReport, Catalog]> =>
+      this.atEvent(path, settings, event, (timeline, progress) => [
+        debugShader(timeline, { ...flags, event, progress }),
+        timeline.catalog,
+      ]);
+    const [report, catalog] = await debugged(args.trace, replaySettings(flags), flags.event);
     const print = (first: number, last: number): void =>
-      this.print(...debugLines(report, timeline.catalog, [flags.steps?.[0] ?? first, flags.steps?.[1] ?? last]));
+      this.print(...debugLines(report, catalog, [flags.steps?.[0] ?? first, flags.steps?.[1] ?? last]));
     if (flags.against === undefined) {
       print(0, SHOWN_STEPS - 1);
       if (report.outputs.some(({ state }) => state === 'unknown')) process.exitCode = EXIT.unanswered;
       return report;
     }
-    const otherTimeline = Timeline.of((await this.openTrace(flags.against)).calls(this.progress.stage('Reading')), {
-      quirks: flags.quirks,
-    });
-    const other = debugShader(otherTimeline, {
-      ...flags,
-      event: flags['against-event'] ?? flags.event,
-      progress: this.progress.stage('Replaying'),
-    });
+    const [other] = await debugged(flags.against, { quirks: flags.quirks }, flags['against-event'] ?? flags.event);
     const parting = partingOf(report, other);
     print(Math.max(0, (parting?.step ?? 0) - LEAD_IN), parting?.step ?? 0);
     this.print(parting?.sentence ?? 'The two take the same steps, with the same values.');

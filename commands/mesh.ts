@@ -1,12 +1,12 @@
 import { Flags } from '@oclif/core';
 import { meshFormatOf, writeMesh } from '../src/analysis/mesh/files.js';
 import { MESH_STAGES, meshOf, type Mesh } from '../src/analysis/mesh/mesh.js';
-import { BaseCommand, EXIT } from '../src/cli/base-command.js';
+import { EXIT } from '../src/cli/base-command.js';
+import { EventCommand } from '../src/cli/event-command.js';
 import { indexFlag, outputFlag, traceArg } from '../src/cli/flags.js';
 import { replayFlags, replaySettings } from '../src/cli/replay-flags.js';
 import { assertNoTrace } from '../src/io/file-kinds.js';
 import { counted } from '../src/io/text.js';
-import { Timeline } from '../src/replay/timeline.js';
 
 type Summary = Omit<Mesh, 'attributes' | 'position'> & {
   readonly output: string;
@@ -15,7 +15,7 @@ type Summary = Omit<Mesh, 'attributes' | 'position'> & {
 
 const NOUNS: Record<number, string | undefined> = { 1: 'point', 2: 'line', 3: 'triangle' };
 
-export default class ExportMesh extends BaseCommand {
+export default class ExportMesh extends EventCommand {
   static override summary = 'Write the primitives of a draw as a 3D model';
   static override description =
     'SV_Position is divided by w, and z is negated, since both formats are right-handed. A .glb file also keeps every attribute. It exits 2 if the vertices are unknown.';
@@ -39,11 +39,9 @@ export default class ExportMesh extends BaseCommand {
     const { output } = flags;
     meshFormatOf(output);
     assertNoTrace(output, 'a mesh');
-    const timeline = Timeline.of(
-      (await this.openTrace(args.trace)).calls(this.progress.stage('Reading')),
-      replaySettings(flags),
+    const mesh = await this.atEvent(args.trace, replaySettings(flags), flags.event, (timeline, progress) =>
+      meshOf(timeline, { ...flags, progress }),
     );
-    const mesh = meshOf(timeline, { ...flags, progress: this.progress.stage('Replaying') });
     await writeMesh(output, mesh);
     const { attributes, position: _position, ...rest } = mesh;
     const count = NOUNS[mesh.corners]

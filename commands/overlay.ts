@@ -1,15 +1,15 @@
 import { Flags } from '@oclif/core';
 import { OVERLAY_KINDS, overlayOf, type Overlay as Picture } from '../src/analysis/overlay/overlay.js';
-import { BaseCommand, EXIT } from '../src/cli/base-command.js';
+import { EXIT } from '../src/cli/base-command.js';
+import { EventCommand } from '../src/cli/event-command.js';
 import { indexFlag, outputFlag, traceArg } from '../src/cli/flags.js';
 import { replayFlags, replaySettings } from '../src/cli/replay-flags.js';
 import { encodePng } from '../src/images/png.js';
 import { assertNotInput, writeFileAtomic } from '../src/io/atomic-file.js';
 import { InputError } from '../src/io/errors.js';
 import { counted } from '../src/io/text.js';
-import { Timeline } from '../src/replay/timeline.js';
 
-export default class Overlay extends BaseCommand {
+export default class Overlay extends EventCommand {
   static override summary = 'Picture where a draw lands, and what stops it';
   static override description =
     'The picture has the size of the target, and is transparent where it has nothing to say.';
@@ -30,11 +30,9 @@ export default class Overlay extends BaseCommand {
     const { output: file = null } = flags;
     if (file !== null && !/\.png$/i.test(file)) throw new InputError(`${file} must end in .png.`);
     if (file !== null) assertNotInput(file, args.trace);
-    const timeline = Timeline.of(
-      (await this.openTrace(args.trace)).calls(this.progress.stage('Reading')),
-      replaySettings(flags),
+    const overlay = await this.atEvent(args.trace, replaySettings(flags), flags.event, (timeline, progress) =>
+      overlayOf(timeline, { ...flags, progress }),
     );
-    const overlay = overlayOf(timeline, { ...flags, progress: this.progress.stage('Replaying') });
     if (file !== null) writeFileAtomic(file, encodePng(overlay));
     const { width, height, legend, undefinedPixels, unknownPixels } = overlay;
     this.print(...legend.map(({ meaning, pixels }) => `${counted(pixels, 'pixel')}: ${meaning}`));

@@ -46,12 +46,22 @@ export interface EventRow {
   readonly brief?: string;
 }
 
-export interface Summary {
+/** Whole frames, which the page lists together. `end` is the event after their last. */
+export interface Stretch {
+  readonly first: number;
+  readonly end: number;
+  readonly firstFrame: number;
+  readonly lastFrame: number;
+}
+
+/** Of the trace, with the rows, markers and states of the events from `first` up to `end`. */
+export interface Summary extends Pick<Stretch, 'first' | 'end'> {
   readonly trace: string;
   readonly other: string | null;
   readonly truncated: boolean;
   readonly hasSnapshots: boolean;
   readonly eventCount: number;
+  readonly stretches: readonly Stretch[];
   readonly events: readonly EventRow[];
   readonly markers: readonly (readonly string[])[];
   readonly resources: readonly ResourceInfo[];
@@ -204,7 +214,8 @@ export type Patch = readonly (readonly [offset: number, bytes: Uint8Array])[];
 export const BUFFER_WINDOW = 2 ** 20;
 
 export interface Protocol {
-  summary: [query: object, answer: Summary];
+  /** This, `resource` and `inState` are about the stretch that holds `event`. */
+  summary: [query: { event?: number }, answer: Summary];
   event: [query: { event: number; edits: Edits }, answer: EventDetail];
   view: [query: ViewQuery, answer: View | null];
   surface: [query: SurfaceQuery, answer: Surface];
@@ -232,8 +243,8 @@ export interface Protocol {
     query: Part & { x: number; y: number; layer: number; frame: number; format?: number; edits: Edits },
     answer: History,
   ];
-  resource: [query: { resource: number }, answer: readonly ResourceEntry[]];
-  inState: [query: { state: string; resource?: number }, answer: readonly number[]];
+  resource: [query: { resource: number; event: number }, answer: readonly ResourceEntry[]];
+  inState: [query: { state: string; resource?: number; event: number }, answer: readonly number[]];
   findings: [query: object, answer: readonly FindingGroup[]];
   changes: [query: object, answer: Pick<DiffResult, 'calls' | 'states'>];
   bisect: [query: object, answer: BisectResult];

@@ -20,6 +20,8 @@ import {
   type View,
 } from './protocol.js';
 import { answer } from './session/session.js';
+import { eventsIn } from './session/stretches.js';
+import { resourceTimeline, summarize } from './session/summary.js';
 import { resourceOf, Traces, type SessionSettings } from './session/traces.js';
 
 export interface ReportOptions {
@@ -71,7 +73,7 @@ class Answers {
     );
     for (const { left, right, part } of [view, ...others].filter((one): one is View => one !== null)) {
       for (const pane of [left, right]) if (pane) await this.addSurface(pane.source);
-      if (resourceOf(this.traces.main.timeline, part.resource).dimension === 'buffer')
+      if (resourceOf(this.traces.run(), part.resource).dimension === 'buffer')
         await this.add('structures', { event, resource: part.resource });
     }
   }
@@ -89,23 +91,23 @@ class Answers {
   }
 }
 
-/** The wanted events, then the presents and clears of their frames and of the last, then those frames' other work. */
-function relevantEvents(
-  { events }: Summary,
-  wanted: readonly number[],
-  wantedFrames: readonly number[],
-): { frames: Set<number>; ids: number[] } {
-  const lastShown = events.findLast(({ kind }) => kind === 'present') ?? events.at(-1);
-  const all = new Set([
-    ...wanted.map((id) => events[id].frame),
-    ...wantedFrames,
-    ...(lastShown ? [lastShown.frame] : []),
-  ]);
-  const frames = new Set([...all].slice(0, MOST_FRAMES));
-  const inFrames = events.filter((event) => frames.has(event.frame));
+/** Those of the wanted events, the wanted frames, and the last that was presented. */
+function relevantFrames(traces: Traces, wanted: readonly number[], wantedFrames: readonly number[]): number[] {
+  const run = traces.run();
+  const last = run.eventCount - 1;
+  if (last < 0) return [];
+  const isPresented = traces.timelineAt(last).event(last).kind === 'present';
+  const lastShown = Math.max(0, run.frameCount - (isPresented ? 1 : 2));
+  const all = new Set([...wanted.map((id) => run.frameOf(id)), ...wantedFrames, lastShown]);
+  return [...all].filter((frame) => frame < run.frameCount).slice(0, MOST_FRAMES);
+}
+
+/** The wanted events, then the presents and clears, then the other work. */
+function relevantEvents({ events }: Summary, wanted: readonly number[]): number[] {
   const ofKinds = (...kinds: EventRow['kind'][]): number[] =>
-    inFrames.filter(({ kind }) => kinds.includes(kind)).map(({ id }) => id);
-  const first = wanted.filter((id) => frames.has(events[id].frame));
+    events.filter(({ kind }) => kinds.includes(kind)).map(({ id }) => id);
+  const listed = new Set(events.map(({ id }) => id));
+  const first = wanted.filter((id) => listed.has(id));
   const ids = [
     ...first.slice(0, 1),
     ...ofKinds('present'),
@@ -113,7 +115,14 @@ function relevantEvents(
     ...ofKinds('clear', 'discard', 'pass'),
     ...ofKinds('copy', 'resolve', 'draw', 'dispatch'),
   ];
-  return { frames, ids: [...new Set(ids)] };
+  return [...new Set(ids)];
+}
+
+function chosenEvents(chosen: NumberSet | undefined, eventCount: number): number[] {
+  const ids: number[] = [];
+  for (let id = 0; chosen && id < eventCount && ids.length < MOST_LISTED; id++) if (chosen.has(id)) ids.push(id);
+  if (chosen && ids.length === 0) throw noSuchEvent(chosen.ranges[0][0], eventCount);
+  return ids;
 }
 
 function nearest(events: readonly EventRow[], centre: number, count: number, always: readonly number[]): EventRow[] {
@@ -127,7 +136,7 @@ function nearest(events: readonly EventRow[], centre: number, count: number, alw
 async function gather(traces: Traces, options: ReportOptions): Promise<ReportData> {
   const answers = new Answers(traces);
   const isPair = traces.settings.other !== undefined;
-  const summary = await answer(traces, 'summary', {});
+  const run = traces.run();
   const findings = await answers.add('findings', {});
   const changes = isPair ? await answers.add('changes', {}) : { calls: [], states: [] };
   const bisect = isPair ? (options.bisect ?? (await answer(traces, 'bisect', {}))) : null;
@@ -138,12 +147,15 @@ async function gather(traces: Traces, options: ReportOptions): Promise<ReportDat
     ...changes.calls.map(({ b }) => b),
     ...findings.map(({ event }) => event),
   ];
-  const chosen = summary.events.filter(({ id }) => options.chosen?.has(id)).map(({ id }) => id);
-  if (options.chosen && chosen.length === 0) throw noSuchEvent(options.chosen.ranges[0][0], summary.eventCount);
-  const wanted = [...(options.events ?? []), ...chosen, ...noted].filter(
-    (id): id is number => id !== null && id < summary.eventCount,
+  const wanted = [...(options.events ?? []), ...chosenEvents(options.chosen, run.eventCount), ...noted].filter(
+    (id): id is number => id !== null && id < run.eventCount,
   );
-  const { frames, ids } = relevantEvents(summary, wanted, options.frames ?? []);
+  const ranges = relevantFrames(traces, wanted, options.frames ?? [])
+    .sort((a, b) => a - b)
+    .map((frame) => run.rangeOf(frame))
+    .map(([first, end]) => ({ first, end }));
+  const summary = summarize(traces, ranges);
+  const ids = relevantEvents(summary, wanted);
   const pictured: number[] = [];
   for (const id of ids.slice(0, MOST_PICTURED)) {
     if (answers.imageBytes > IMAGE_BYTES) break;
@@ -157,21 +169,15 @@ async function gather(traces: Traces, options: ReportOptions): Promise<ReportDat
   }
 
   const start = wanted[0] ?? ids[0] ?? 0;
-  const listed = nearest(
-    summary.events.filter((event) => frames.has(event.frame)),
-    start,
-    MOST_LISTED,
-    pictured,
-  );
+  const listed = nearest(summary.events, start, MOST_LISTED, pictured);
   const detailed = nearest(listed, start, MOST_DETAILED, pictured);
   const listedIds = new Set(listed.map(({ id }) => id));
-  answers.small[keyOf('summary', {})] = { ...summary, events: listed, states: [] };
+  answers.small[keyOf('summary', {})] = { ...summary, events: listed, states: [], stretches: [] };
   for (const { id } of detailed) await answers.add('event', { event: id, edits: [] });
-  for (const resource of new Set(pictured.flatMap((id) => summary.events[id].target ?? []))) {
+  const events = [...eventsIn(run, ranges)].filter(({ id }) => listedIds.has(id));
+  for (const resource of new Set(listed.flatMap(({ id, target }) => (pictured.includes(id) ? (target ?? []) : [])))) {
     await answers.add('creation', { resource });
-    answers.small[keyOf('resource', { resource })] = (await answer(traces, 'resource', { resource })).filter(
-      ({ event }) => listedIds.has(event),
-    );
+    answers.small[keyOf('resource', { resource, event: summary.first })] = resourceTimeline(events, resource);
   }
   const leftOut =
     `Of ${counted(summary.eventCount, 'event')}, this report lists ${listed.length}, with arguments and state for ${detailed.length} and images for ` +

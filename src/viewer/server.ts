@@ -5,7 +5,7 @@ import type { AddressInfo } from 'node:net';
 import { basename } from 'node:path';
 import { InputError, messageOf } from '../io/errors.js';
 import { pageHtml } from './html.js';
-import { Lane } from './lane.js';
+import { SessionWorker } from './session-worker.js';
 import type { Topic } from './protocol.js';
 import type { SessionSettings } from './session/traces.js';
 
@@ -46,7 +46,7 @@ function isToken(given: string | null, token: string): boolean {
 export async function serveViewer(settings: SessionSettings, port: number = 0): Promise<Viewer> {
   const token = randomBytes(24).toString('base64url');
   const page = pageHtml(basename(settings.trace));
-  const [quick, slow] = [new Lane(settings), SLOW_TOPICS.map(() => new Lane(settings))];
+  const [quick, slow] = [new SessionWorker(settings), SLOW_TOPICS.map(() => new SessionWorker(settings))];
   const server = createServer((request, response) => {
     handle(request, response).catch((error) => refuse(response, 400, messageOf(error)));
   });
@@ -66,14 +66,14 @@ export async function serveViewer(settings: SessionSettings, port: number = 0): 
     const topic = /^\/api\/(\w+)$/.exec(pathname)?.[1] as Topic | undefined;
     if (!topic) return refuse(response, 404, 'Not found.');
     const query = JSON.parse(searchParams.get('query') ?? '{}');
-    const lane = slow[SLOW_TOPICS.findIndex((group) => group.includes(topic))] ?? quick;
-    send(response, 200, 'application/octet-stream', await lane.ask(topic, query));
+    const worker = slow[SLOW_TOPICS.findIndex((group) => group.includes(topic))] ?? quick;
+    send(response, 200, 'application/octet-stream', await worker.ask(topic, query));
   }
 
   async function close(): Promise<void> {
     server.close();
     server.closeAllConnections();
-    await Promise.all([quick, ...slow].map((lane) => lane.close()));
+    await Promise.all([quick, ...slow].map((worker) => worker.close()));
   }
 
   try {

@@ -1,4 +1,4 @@
-// Replays away from the server's thread, so that a long question holds up no other lane.
+// Replays away from the server's thread, so that a long question holds up no other worker.
 import { parentPort, workerData } from 'node:worker_threads';
 import { describeFailure } from '../io/errors.js';
 import { frame } from './framing.js';

@@ -166,7 +166,7 @@ browserTest('filters, state, findings, timelines and buffers', async (t, page, o
 });
 
 browserTest(
-  'mips, slices and planes can be picked, and 100,000 events draw only the rows in sight',
+  'mips, slices and planes can be picked, and a long trace is listed a stretch at a time',
   async (t, page, open) => {
     const recorder = new D3D11Recorder();
     const { device, context } = recorder;
@@ -188,11 +188,22 @@ browserTest(
       Stencil: 150,
     });
     context.IASetPrimitiveTopology({ Topology: 'TRIANGLELIST' });
-    for (const call = recorder.calls.at(-1); recorder.calls.length < 100_010;) recorder.calls.push(call);
-    await open([written(recorder)], '#event=99999');
-    await shown(page, 99_999);
-    t.true(await page.locator('[data-event="99999"]').isVisible());
+    const topology = recorder.calls.at(-1);
+    const { swapChain } = recorder.swapChain({ Width: 4, Height: 2, SampleDesc: { Count: 1 } });
+    for (let frame = 0; frame < 2; frame++) {
+      for (let i = 0; i < 20_000; i++) recorder.calls.push(topology);
+      if (frame === 0) swapChain.Present();
+    }
+    await open([written(recorder)], '#event=39999');
+    await shown(page, 39_999);
+    t.true(await page.locator('[data-event="39999"]').isVisible());
     t.true((await page.getByRole('treeitem').count()) < 100);
+    await page.keyboard.press('ArrowUp');
+    await expectText(page, '.tree [aria-selected=true]', 'Present');
+    await page.getByLabel('Frames').selectOption({ label: 'Frame 1' });
+    await expectText(page, '.inspector header', /IASetPrimitiveTopology\s*Frame 1/);
+    await page.getByLabel('Frames').selectOption({ label: 'Frame 0' });
+    await expectText(page, '.inspector h2', 'ClearDepthStencilView');
 
     await page.getByLabel('plane').selectOption({ label: 'stencil' });
     await expectText(page, '.toolbar', '4×4 R8_UINT');

@@ -152,8 +152,8 @@ function earlierDraws(timeline: Timeline, event: Event): Event[] {
     ops.flatMap(accessesOf).filter(({ usage }) => usage === 'render-target' || usage === 'depth-stencil');
   const [first] = targetsOf(event);
   const isAlike = (other: Event): boolean =>
-    other.frame === event.frame && targetsOf(other).some(({ region }) => holdsSubresource(region, first.region));
-  return first ? timeline.events.slice(0, event.id).filter(isAlike) : [];
+    other.id < event.id && targetsOf(other).some(({ region }) => holdsSubresource(region, first.region));
+  return first ? timeline.eventsOf(event.frame).filter(isAlike) : [];
 }
 
 function paint(

@@ -4,8 +4,9 @@ import { keyOf, type AnswerOf, type QueryOf, type ReportData, type Topic } from 
 
 export const report: ReportData | null = JSON.parse(document.getElementById('report')?.textContent ?? 'null');
 
-const MOST_SURFACES = 8;
-const MOST_ANSWERS = 200;
+/** How many answers are kept, of the topics whose answers are large and of all the others. */
+const MOST_KEPT: Partial<Record<Topic, number>> = { surface: 8, summary: 1, overlay: 4, mesh: 4, debug: 8 };
+const MOST_OTHERS = 200;
 
 async function unpack(base64: string): Promise<unknown> {
   const bytes = Uint8Array.from(atob(base64), (character) => character.charCodeAt(0));
@@ -34,7 +35,7 @@ export async function fromServer<T extends Topic>(topic: T, query: QueryOf<T>): 
   return unframe(await response.arrayBuffer()) as AnswerOf<T>;
 }
 
-const caches = { surfaces: new Map<string, Promise<unknown>>(), others: new Map<string, Promise<unknown>>() };
+const caches = new Map<Topic | 'others', Map<string, Promise<unknown>>>();
 
 /** The same question gets the same object, for as long as it is among the recent ones. `find` is another way to it. */
 export function ask<T extends Topic>(
@@ -43,7 +44,9 @@ export function ask<T extends Topic>(
   find?: () => Promise<AnswerOf<T>>,
 ): Promise<AnswerOf<T>> {
   const key = keyOf(topic, query);
-  const [cache, limit] = topic === 'surface' ? [caches.surfaces, MOST_SURFACES] : [caches.others, MOST_ANSWERS];
+  const [group, limit] = MOST_KEPT[topic] ? [topic, MOST_KEPT[topic]] : (['others', MOST_OTHERS] as const);
+  const cache = caches.get(group) ?? new Map<string, Promise<unknown>>();
+  caches.set(group, cache);
   const answer = cache.get(key) ?? (report ? fromReport(report, key) : (find?.() ?? fromServer(topic, query)));
   answer.catch(() => cache.delete(key));
   cache.delete(key);

@@ -37,8 +37,8 @@ function useFilter(
 ): { passes: (event: EventRow) => boolean; problem?: string } {
   const page = usePage();
   const { text, kind, resource, state } = filter;
-  const touching = useAnswer('resource', resource === undefined ? null : { resource });
-  const inState = useAnswer('inState', state === undefined ? null : { state, resource });
+  const touching = useAnswer('resource', resource === undefined ? null : { resource, event: page.summary.first });
+  const inState = useAnswer('inState', state === undefined ? null : { state, resource, event: page.summary.first });
   const passes = useMemo(() => {
     const ids = inState.value ?? touching.value?.map(({ event }) => event);
     const allowed = ids && new Set(ids);
@@ -55,12 +55,12 @@ function useFilter(
         words.length > 0 ? `${event.name} ${labelOf(page, event.target)} ${paths[event.marker]}`.toLowerCase() : '';
       return words.every((word) => haystack.includes(word) || word === String(event.id));
     };
-  }, [text, kind, touching.value, inState.value, changed]);
+  }, [text, kind, touching.value, inState.value, changed, page.summary]);
   return { passes, problem: inState.error ?? touching.error };
 }
 
 function Filters({ filter, onChange }: { filter: Filter; onChange: (change: Partial<Filter>) => void }): JSX.Element {
-  const { summary } = usePage();
+  const { summary, select } = usePage();
   const search = useRef<HTMLInputElement>(null);
   useKeys({ '/': () => search.current!.select() });
   const kinds = useMemo(() => [...new Set(summary.events.map(({ kind }) => kind))].sort(), [summary]);
@@ -94,6 +94,17 @@ function Filters({ filter, onChange }: { filter: Filter; onChange: (change: Part
         ]}
         onChange={(resource) => onChange({ resource })}
       />
+      {summary.stretches.length > 1 && (
+        <Dropdown
+          label="Frames"
+          value={summary.first}
+          options={summary.stretches.map(({ first, firstFrame, lastFrame }) => [
+            first,
+            firstFrame === lastFrame ? `Frame ${firstFrame}` : `Frames ${firstFrame} to ${lastFrame}`,
+          ])}
+          onChange={(event) => select({ event })}
+        />
+      )}
       {summary.states.length > 0 && (
         <Dropdown
           label="State filter"
@@ -138,11 +149,14 @@ export function EventTree({ resource }: { readonly resource?: number }): JSX.Ele
   function go(step: 1 | -1, wanted: (event: EventRow) => boolean): void {
     const isAhead = (event: EventRow): boolean => (event.id - selection.event) * step > 0 && wanted(event);
     const next = step > 0 ? summary.events.find(isAhead) : summary.events.findLast(isAhead);
+    const beyond = step > 0 ? summary.end : summary.first - 1;
     if (next) select({ event: next.id });
+    else if (!report && beyond >= 0 && beyond < summary.eventCount) select({ event: beyond });
   }
   const toClear = (step: 1 | -1) => (): void => go(step, ({ kind }) => kind === 'clear');
   const toWrite = (step: 1 | -1) => async (): Promise<void> => {
-    const entries = resource === undefined ? [] : await ask('resource', { resource }).catch(() => []);
+    const entries =
+      resource === undefined ? [] : await ask('resource', { resource, event: summary.first }).catch(() => []);
     const writes = new Set(entries.filter(({ role }) => role === 'write').map(({ event }) => event));
     go(step, ({ id }) => writes.has(id));
   };

@@ -1,13 +1,13 @@
 import { render, type JSX } from 'preact';
-import { useEffect, useMemo, useState } from 'preact/hooks';
+import { useEffect, useMemo, useRef, useState } from 'preact/hooks';
 import type { Summary } from '../protocol.js';
 import { report } from './backend.js';
 import { CallPanel } from './call-panels.js';
-import { PageContext, usePage } from './context.js';
+import { PageContext, usePage, type Page } from './context.js';
 import { EventTree } from './event-tree.js';
 import { Inspector } from './inspector.js';
 import { PixelPanel } from './pixel-panel.js';
-import { PANELS, useSelection } from './selection.js';
+import { PANELS, useSelection, type Selection } from './selection.js';
 import { useShown, type Shown } from './shown.js';
 import { StatePanel } from './state-panel.js';
 import { TopBar } from './top-bar.js';
@@ -51,8 +51,11 @@ function Workspace(): JSX.Element {
   );
 }
 
-function Session({ summary }: { readonly summary: Summary }): JSX.Element {
-  const [selection, select] = useSelection();
+function Session({
+  summary,
+  selection,
+  select,
+}: Pick<Page, 'summary' | 'select'> & { selection: Selection }): JSX.Element {
   const lookups = useMemo(
     () => ({
       rows: new Map(summary.events.map((event) => [event.id, event])),
@@ -85,8 +88,18 @@ function Session({ summary }: { readonly summary: Summary }): JSX.Element {
 }
 
 function App(): JSX.Element {
-  const { value, error } = useAnswer('summary', {});
-  return value ? <Session summary={value} /> : <Note>{error ?? 'Reading the trace…'}</Note>;
+  const [selection, select] = useSelection();
+  const { event = 0 } = selection;
+  // The summary is asked for again only once the selection has left its stretch.
+  const held = useRef<{ query: { event?: number }; summary?: Summary }>({
+    query: report || event === 0 ? {} : { event },
+  });
+  const { summary } = held.current;
+  if (summary && !report && (event < summary.first || (event >= summary.end && summary.end < summary.eventCount)))
+    held.current = { query: { event } };
+  const { value, error, pending } = useAnswer('summary', held.current.query);
+  if (!pending) held.current.summary = value;
+  return value ? <Session {...{ summary: value, selection, select }} /> : <Note>{error ?? 'Reading the trace…'}</Note>;
 }
 
 render(<App />, document.getElementById('app')!);

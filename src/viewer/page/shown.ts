@@ -28,7 +28,7 @@ async function patched(source: SurfaceQuery, base: SurfaceQuery): Promise<Surfac
 
 async function load(query: ViewQuery): Promise<Shown> {
   const view = await ask('view', query);
-  if (!view) throw new Error('No event of this trace touches a resource.');
+  if (!view) throw new Error('No event near this one touches a resource.');
   const [base, { source }] = [view.left?.source, view.right];
   const isStep = base && query.subject === 'event';
   const [left, right] = await Promise.all([

@@ -59,9 +59,10 @@ export function ResourcePanel({ shown }: { readonly shown?: Shown }): JSX.Elemen
   const page = usePage();
   const { selection, select, summary } = page;
   const resource = shown?.view.part.resource;
-  const timeline = useAnswer('resource', resource === undefined ? null : { resource });
+  const timeline = useAnswer('resource', resource === undefined ? null : { resource, event: summary.first });
   if (resource === undefined) return <Note>No resource is on show.</Note>;
-  const share = (event: number): string => `${(100 * event) / summary.eventCount}%`;
+  const shareOf = (event: number): number => (event - summary.first) / (summary.end - summary.first);
+  const share = (event: number): string => `${100 * shareOf(event)}%`;
   return (
     <Awaited loaded={timeline} waiting="Reading…">
       {(entries) => (
@@ -71,10 +72,7 @@ export function ResourcePanel({ shown }: { readonly shown?: Shown }): JSX.Elemen
           <div class="strip" aria-hidden="true">
             {[
               ...new Map(
-                entries.map((entry) => [
-                  `${entry.role} ${Math.floor((300 * entry.event) / summary.eventCount)}`,
-                  entry,
-                ]),
+                entries.map((entry) => [`${entry.role} ${Math.floor(300 * shareOf(entry.event))}`, entry]),
               ).values(),
             ].map(({ event, role }) => (
               <i class={role} style={{ left: share(event) }} />

@@ -6,7 +6,7 @@ import type { Traces } from './traces.js';
 
 /** Each constant buffer that a draw or dispatch reads, with the row of the state that it belongs to. */
 export function constantsAt(traces: Traces, { event, edits, scalar, command }: QueryOf<'constants'>): Constants {
-  const timeline = traces.timeline('main', edits);
+  const timeline = traces.timelineAt(event, 'main', edits);
   const position = { event: timeline.event(event), before: timeline.before(event), after: timeline.after(event) };
   const work = boundWork(position, traces.replayer, command);
   const buffers = constantsOf(work, scalar);

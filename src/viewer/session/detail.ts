@@ -38,13 +38,13 @@ function flatRows(message: string, fields: Fields, catalog: Catalog): Creation['
 }
 
 /** The call that made a resource, or a back buffer's swap chain. */
-export function creationOf({ reader, main: { timeline } }: Traces, id: number): Creation {
-  const { catalog } = timeline;
-  const { call: index, swapChain } = catalog.resources.get(resourceOf(timeline, id).id)!;
+export function creationOf(traces: Traces, id: number): Creation {
+  const { catalog } = traces.run();
+  const { call: index, swapChain } = catalog.resources.get(resourceOf({ catalog }, id).id)!;
   const shapesChain = ({ method, object, args }: Call): boolean =>
     'ppSwapChain' in args ? args.ppSwapChain === swapChain : object === swapChain && method.includes('.ResizeBuffers');
   let found: Call | undefined;
-  for (const call of reader.calls()) {
+  for (const call of traces.reader.calls()) {
     if (call.index > index) break;
     if (shapesChain(call) || (call.index === index && !found)) found = call;
   }

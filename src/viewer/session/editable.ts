@@ -18,7 +18,7 @@ function placeOf(record: string): Pick<EditableGroup, 'section' | 'title'> {
 /** The state of a draw or dispatch that an edit can change, record by record. */
 export function editableAt(traces: Traces, { event, edits }: QueryOf<'editable'>): EditableGroup[] {
   const records = new Map<string, EditableGroup['values'][number][]>();
-  for (const value of editableState(traces.timeline('main', edits).event(event).ops)) {
+  for (const value of editableState(traces.timelineAt(event, 'main', edits).event(event).ops)) {
     const names = value.path.split('.');
     const record = names.slice(1, -1).join('.');
     records.set(record, [...(records.get(record) ?? []), { ...value, name: spaced(names.at(-1)!) }]);

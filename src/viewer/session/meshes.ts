@@ -10,7 +10,7 @@ function columnOf({ name, components, values }: MeshAttribute): MeshColumn {
 }
 
 export function meshAt(traces: Traces, { event, stage, edits }: QueryOf<'mesh'>): MeshTable {
-  const timeline = traces.timeline('main', edits);
+  const timeline = traces.timelineAt(event, 'main', edits);
   const options = { event, replayer: traces.replayer };
   const mesh = meshOf(timeline, { ...options, stage });
   const input = mesh.stage === 'vertex' ? meshOf(timeline, { ...options, stage: 'input' }) : mesh;

@@ -10,7 +10,7 @@ export function overlayAt(
   traces: Traces,
   { event, kind, edits, layer, ...part }: QueryOf<'overlay'>,
 ): AnswerOf<'overlay'> {
-  const timeline = traces.timeline('main', edits);
+  const timeline = traces.timelineAt(event, 'main', edits);
   const shown = subresourceOf(timeline, part);
   const view = attachmentsOf(workOf(traces, timeline, event)).find((one) =>
     holdsSubresource({ ...one, plane: shown.plane }, shown),

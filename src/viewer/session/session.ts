@@ -15,14 +15,15 @@ import { overlayAt } from './overlays.js';
 import { codeAt, debugAt } from './shaders.js';
 import { resourceTimeline, summarize } from './summary.js';
 import { resourceOf, type Traces } from './traces.js';
+import { eventsIn, stretchAt } from './stretches.js';
 import { structuresAt } from './structures.js';
 import { patchAt, surfaceAt } from './surfaces.js';
 import { thumbnailAt } from './thumbnails.js';
 import { viewOf } from './views.js';
 
 const ANSWERS: { [T in Topic]: (traces: Traces, query: QueryOf<T>) => AnswerOf<T> | Promise<AnswerOf<T>> } = {
-  summary: summarize,
-  event: (traces, { event, edits }) => eventDetail(traces.timeline('main', edits), event),
+  summary: (traces, { event }) => summarize(traces, [stretchAt(traces.run(), event)]),
+  event: (traces, { event, edits }) => eventDetail(traces.timelineAt(event, 'main', edits), event),
   view: viewOf,
   surface: surfaceAt,
   patch: patchAt,
@@ -36,7 +37,8 @@ const ANSWERS: { [T in Topic]: (traces: Traces, query: QueryOf<T>) => AnswerOf<T
   mesh: meshAt,
   overlay: overlayAt,
   editable: editableAt,
-  resource: (traces, { resource }) => resourceTimeline(traces.main.timeline, resource),
+  resource: (traces, { resource, event }) =>
+    resourceTimeline(eventsIn(traces.run(), [stretchAt(traces.run(), event)]), resource),
   changes: ({ comparison }) => ({ calls: callChanges(comparison), states: stateChanges(comparison) }),
   bisect: ({ comparison, replayer }) => bisectPair(comparison, replayer),
 
@@ -64,13 +66,17 @@ const ANSWERS: { [T in Topic]: (traces: Traces, query: QueryOf<T>) => AnswerOf<T
     return pixelHistory(run, resource, { ...options, event: run.rangeOf(frame)[0] - 1 });
   },
 
-  async inState({ settings }, { state, resource }) {
-    const index = await openIndex(settings.trace);
+  async inState(traces, { state, resource, event }) {
+    const { first, end } = stretchAt(traces.run(), event);
+    const index = await openIndex(traces.settings.trace);
     try {
-      return Array.from(
-        index.events({ state, resource: resource === undefined ? undefined : `#${resource}` }),
-        ({ event }) => event,
-      );
+      const ids: number[] = [];
+      for (const { event: id } of index.events({
+        state,
+        resource: resource === undefined ? undefined : `#${resource}`,
+      }))
+        if (id >= first && id < end) ids.push(id);
+      return ids;
     } finally {
       index.close();
     }

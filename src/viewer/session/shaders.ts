@@ -28,7 +28,7 @@ function codeOf(shader: Shader): ShaderCode {
 }
 
 export function codeAt(traces: Traces, { event, stage, edits }: QueryOf<'shader'>): ShaderCode {
-  const shader = shaderIn(traces.timeline('main', edits).event(event).ops, stage);
+  const shader = shaderIn(traces.timelineAt(event, 'main', edits).event(event).ops, stage);
   if (shader) return codeOf(shader);
   const { disassembly } = stateAt(traces.reader.calls(), event, { ...traces.options(edits), shader: stage });
   return { listing: linesOf(disassembly!), rows: [], source: null };
@@ -93,12 +93,12 @@ function debugged(
 export function debugAt(traces: Traces, { event, edits, compare, ...choice }: QueryOf<'debug'>): Debugged {
   const isPair = traces.settings.other !== undefined;
   const label = isPair ? `B${edits.length > 0 ? ', edited' : ''}` : 'Edited';
-  const [report, ours] = debugged(traces, [label, traces.timeline('main', edits), event], choice, false);
+  const [report, ours] = debugged(traces, [label, traces.timelineAt(event, 'main', edits), event], choice, false);
   if (!compare) return { ours, theirs: null, parting: null };
 
   const paired = isPair ? traces.comparison.pairs.find(({ b }) => b?.id === event)?.a?.id : event;
   if (paired === undefined) return { ours, theirs: 'A has no event that goes with this one.', parting: null };
-  const side = [isPair ? 'A' : 'Captured', traces.timeline(isPair ? 'other' : 'main'), paired] as const;
+  const side = [isPair ? 'A' : 'Captured', traces.timelineAt(paired, isPair ? 'other' : 'main'), paired] as const;
   const own = report.fragments[report.fragment];
   const earlier = report.fragments
     .slice(0, report.fragment)

@@ -136,10 +136,11 @@ function rowsOf(event: Event | undefined, catalog: Catalog): StateRow[] {
 }
 
 /** With what the event changed, and what it unbound. */
-export function stateRows({ events, catalog }: Timeline, event: Event): StateRow[] {
+export function stateRows(timeline: Timeline, event: Event): StateRow[] {
+  const { events, catalog } = timeline;
   if (!event.bound) return [];
   const isBefore = ({ queue, bound, kind }: Event): boolean => queue === event.queue && (!!bound || kind === 'submit');
-  let previous = event.id - 1;
+  let previous = timeline.indexOf(event.id) - 1;
   while (previous >= 0 && !isBefore(events[previous])) previous--;
   const [now, before] = [event, events[previous]].map(
     (one) => new Map(rowsOf(one, catalog).map((row) => [`${row.section}/${row.name}`, row])),

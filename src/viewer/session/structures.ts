@@ -26,10 +26,10 @@ function structuresIn({ id, ops }: Event, resource: number): Structure[] {
 
 /** How the shaders of an event declare a buffer or, if they do not, those of the nearest event that does. */
 export function structuresAt(traces: Traces, { event, resource }: QueryOf<'structures'>): Structure[] {
-  const { timeline } = traces.main;
+  const timeline = traces.timelineAt(event);
   for (let distance = 0; distance <= REACH; distance++) {
     for (const id of new Set([event + distance, event - distance])) {
-      const found = id >= 0 && id < timeline.events.length ? structuresIn(timeline.event(id), resource) : [];
+      const found = timeline.holds(id) ? structuresIn(timeline.event(id), resource) : [];
       if (found.length > 0) return found;
     }
   }

@@ -4,11 +4,11 @@ import { snapshotIn } from '../../images/snapshot.js';
 import { shownFields, type Fields } from '../../json/fields.js';
 import { valueToJson } from '../../json/to-json.js';
 import { accessesOf } from '../../ops/accesses.js';
-import type { Timeline } from '../../replay/timeline.js';
 import type { Catalog } from '../../runtime/catalog.js';
 import type { Event, EventKind } from '../../runtime/event.js';
 import { methodName } from '../../trace/call.js';
-import type { EventRow, ResourceEntry, Summary } from '../protocol.js';
+import type { EventRow, ResourceEntry, Stretch, Summary } from '../protocol.js';
+import { eventsIn, stretchesOf } from './stretches.js';
 import type { Traces } from './traces.js';
 
 const BRIEFED: ReadonlySet<EventKind> = new Set(['draw', 'dispatch', 'clear', 'copy', 'resolve']);
@@ -28,12 +28,17 @@ function briefOf({ call, kind, ops }: Event, catalog: Catalog): string {
   return values.map(rounded).join(kind === 'clear' ? ', ' : '×');
 }
 
-export function summarize({ main: { timeline }, settings, reader }: Traces): Summary {
-  const { events, catalog } = timeline;
+/** With a row for each event of some stretches. */
+export function summarize(traces: Traces, listed: readonly Pick<Stretch, 'first' | 'end'>[]): Summary {
+  const { settings, reader } = traces;
+  const run = traces.run();
+  const { catalog } = run;
   const paths = new Map<string, number>();
   const markers: (readonly string[])[] = [];
   const states = new Set([...catalog.resources.values()].flatMap(({ state }) => state?.split('|') ?? []));
-  const rows = events.map((event): EventRow => {
+  let hasSnapshots = false;
+  const rows = Array.from(eventsIn(run, listed), (event): EventRow => {
+    hasSnapshots ||= snapshotIn(event) !== undefined;
     const path = JSON.stringify(event.markers);
     if (!paths.has(path)) paths.set(path, markers.push(event.markers) - 1);
     for (const { state } of event.transitions) for (const name of state.split('|')) states.add(name);
@@ -53,8 +58,11 @@ export function summarize({ main: { timeline }, settings, reader }: Traces): Sum
     trace: basename(settings.trace),
     other: settings.other === undefined ? null : basename(settings.other),
     truncated: reader.truncated,
-    hasSnapshots: events.some(snapshotIn),
-    eventCount: events.length,
+    hasSnapshots,
+    eventCount: run.eventCount,
+    stretches: stretchesOf(run),
+    first: listed[0]?.first ?? 0,
+    end: listed.at(-1)?.end ?? 0,
     events: rows,
     markers,
     resources: [...catalog.resources].map(([id, { resource }]) => ({ resource, label: catalog.label(id) })),
@@ -63,7 +71,7 @@ export function summarize({ main: { timeline }, settings, reader }: Traces): Sum
 }
 
 /** The states that a resource enters, and its accesses, in order. */
-export function resourceTimeline({ events }: Timeline, id: number): ResourceEntry[] {
+export function resourceTimeline(events: Iterable<Event>, id: number): ResourceEntry[] {
   const entries: ResourceEntry[] = [];
   for (const { id: event, ops, transitions } of events) {
     for (const { resource, subresource, state } of transitions) {

@@ -14,11 +14,11 @@ const latest = new WeakMap<Traces, { key: string; surface: Surface }>();
 
 function read(traces: Traces, query: SurfaceQuery): Surface {
   if (query.trace === 'driver') {
-    const op = snapshotIn(traces.main.timeline.event(query.position - 1));
+    const op = snapshotIn(traces.timelineAt(query.position - 1).event(query.position - 1));
     if (!op) throw new InputError('That event has no snapshot.');
     return surfaceOf(op.source, readWitness(op));
   }
-  const timeline = traces.timeline(query.trace, query.edits);
+  const timeline = traces.timelineAt(query.position - 1, query.trace, query.edits);
   const subresource = subresourceOf(timeline, query);
   const { dimension, width } = subresource.resource;
   if (!(query.offset >= 0 && query.offset < width)) throw new InputError(`The buffer has no byte ${query.offset}.`);

@@ -53,7 +53,7 @@ function thinned(surface: Surface, step: number): Surface {
 }
 
 export function thumbnailAt(traces: Traces, query: QueryOf<'thumbnail'>): Thumbnail {
-  const timeline = traces.timeline('main', query.edits);
+  const timeline = traces.timelineAt(query.position - 1, 'main', query.edits);
   const read = (plane: Subresource): Surface['contents'] =>
     traces.replayer.read(timeline.before(query.position), plane);
   // Planar video shows as its luma.

@@ -7,6 +7,7 @@ import { accessesOf } from '../../ops/accesses.js';
 import { holdsSubresource, planeCount, wholeBox } from '../../ops/geometry.js';
 import type { Rect } from '../../ops/pipeline.js';
 import type { Resource, Subresource } from '../../ops/resource.js';
+import type { Run } from '../../replay/long/run.js';
 import type { Timeline } from '../../replay/timeline.js';
 import type { Event } from '../../runtime/event.js';
 import {
@@ -42,10 +43,10 @@ function targetsOf({ catalog }: Timeline, event: Event): Part[] {
 /** An event that touches nothing shows what the next drawing does or, failing that, the last. */
 function nearestTargets(timeline: Timeline, id: number): Part[] {
   const { events } = timeline;
-  const own = targetsOf(timeline, events[id]);
+  const own = targetsOf(timeline, timeline.event(id));
   if (own.length > 0) return own;
   for (const step of [1, -1]) {
-    for (let at = id + step; events[at]; at += step) {
+    for (let at = timeline.indexOf(id) + step; events[at]; at += step) {
       const targets = events[at].kind === 'upload' ? [] : targetsOf(timeline, events[at]);
       if (targets.length > 0) return targets;
     }
@@ -53,10 +54,8 @@ function nearestTargets(timeline: Timeline, id: number): Part[] {
   return [];
 }
 
-/** The Present of a frame or, in one that has none, its last event. */
-function endOfFrame({ events }: Timeline, frame: number): Event | undefined {
-  return events.findLast((event) => event.frame === frame);
-}
+/** The Present of a frame or, in one that has none, its last event. -1 if the run has no such frame. */
+const endOfFrame = (run: Run, frame: number): number => (frame < run.frameCount ? run.rangeOf(frame)[1] - 1 : -1);
 
 function clearRects({ ops }: Event, subresource: Subresource): Rect[] {
   const { blockWidth, blockHeight } =
@@ -85,12 +84,15 @@ function otherEvent({ comparison }: Traces, id: number): number {
 
 export function viewOf(traces: Traces, query: ViewQuery): View | null {
   const { subject, edits } = query;
-  const { timeline: unedited } = traces.main;
-  const timeline = traces.timeline('main', edits);
+  const unedited = traces.timelineAt(query.event);
+  const timeline = traces.timelineAt(query.event, 'main', edits);
   const selected = timeline.event(query.event);
-  const event = subject === 'frame' || subject === 'driver' ? endOfFrame(timeline, selected.frame)! : selected;
+  const event = subject === 'frame' || subject === 'driver' ? timeline.eventsOf(selected.frame).at(-1)! : selected;
   // A skipped event still shows what it would have written.
-  const targets = nearestTargets(unedited, event.id);
+  const near = nearestTargets(unedited, event.id);
+  // A long trace holds only the event's frame, which may touch nothing.
+  const earlier = unedited.events[0].id - 1;
+  const targets = near.length > 0 || earlier < 0 ? near : nearestTargets(traces.timelineAt(earlier), earlier);
   const { resource = targets[0]?.resource } = query;
   if (resource === undefined) return null;
   const preset = targets.find((target) => target.resource === resource) ?? { plane: 0, mip: 0, slice: 0 };
@@ -108,7 +110,7 @@ export function viewOf(traces: Traces, query: ViewQuery): View | null {
   const offset = wanted - (wanted % BUFFER_WINDOW);
 
   function pane(label: string, trace: TraceRole, applied: Edits, shown: Part, position: number): Pane {
-    const source = traces.timeline(trace, applied);
+    const source = traces.timelineAt(position === event.id ? position : position - 1, trace, applied);
     const writer = source.before(position).versionOf(subresourceOf(source, shown)).step?.event ?? -1;
     return { label, source: { ...shown, trace, edits: applied, position: writer + 1, offset } };
   }
@@ -122,9 +124,9 @@ export function viewOf(traces: Traces, query: ViewQuery): View | null {
       return [{ label: 'Driver', source }, current('Replay')];
     }
     if (subject !== 'event' && traces.settings.other !== undefined) {
-      const { matches, a } = traces.comparison;
+      const { matches } = traces.comparison;
       const partner = [...matches].find(([, match]) => match.id === resource)?.[0];
-      const last = subject === 'frame' ? (endOfFrame(a.timeline, event.frame)?.id ?? -1) : otherEvent(traces, event.id);
+      const last = subject === 'frame' ? endOfFrame(traces.run('other'), event.frame) : otherEvent(traces, event.id);
       return [
         partner ? pane('A', 'other', [], { ...part, resource: partner.id }, last + 1) : null,
         current(edits.length > 0 ? 'B, edited' : 'B'),

@@ -5,7 +5,7 @@ import type { SessionSettings } from './session/traces.js';
 import type { Question, Reply } from './worker.js';
 
 /** A worker that answers questions in turn. It starts at the first, and again after it has failed. */
-export class Lane {
+export class SessionWorker {
   private worker: Worker | null = null;
   private readonly waiting = new Map<number, (reply: Reply) => void>();
   private lastId = 0;
