@@ -1,6 +1,6 @@
 // What-ifs for the blend, depth, stencil, rasteriser and sampler state of one draw or dispatch.
 import { InputError } from '../io/errors.js';
-import { didYouMean } from '../io/suggest.js';
+import { didYouMean, inAnyCase } from '../io/suggest.js';
 import { enumChoices, enumToJson, readEnum } from '../json/enums.js';
 import { readFloat, readInteger } from '../json/numbers.js';
 import { descriptorAt } from '../ops/descriptor-table.js';
@@ -163,13 +163,8 @@ export function editableState(ops: readonly Op[]): EditableValue[] {
 
 export function withSetting(work: Work, path: string, text: string): Work {
   const settings = settingsOf(work);
-  const setting = settings.find((each) => each.path === path);
-  if (!setting)
-    throw new InputError(
-      `it has no ${path}.${didYouMean(
-        path,
-        settings.map((each) => each.path),
-      )}`,
-    );
+  const paths = settings.map((each) => each.path);
+  const setting = settings[paths.indexOf(inAnyCase(path, paths) ?? path)];
+  if (!setting) throw new InputError(`it has no ${path}.${didYouMean(path, paths)}`);
   return setting.set(readValue(setting.kind, text));
 }

@@ -15,7 +15,10 @@ import { withSetting } from './state-edit.js';
 import { editWork } from './work-edit.js';
 
 const STAGES = [...GRAPHICS_STAGES, 'compute'] as const;
-const OP_CHANGE = new RegExp(`^(state|${STAGES.join('|')})\\.(.+)$`);
+
+/** In any letter case, and also as a shader profile starts: `ps` is the pixel stage. */
+const stageNamed = (name: string = ''): StageName | undefined =>
+  STAGES.find((stage) => [stage, `${stage[0]}s`].includes(name.toLowerCase()));
 
 /** A what-if as a user writes it. */
 export interface WhatIfText {
@@ -49,24 +52,26 @@ function naming<T>(event: number, change: () => T): T {
   }
 }
 
-const changesOps = ({ argument }: ArgumentChange): boolean => OP_CHANGE.test(argument);
+const changesOps = ({ argument }: ArgumentChange): boolean =>
+  /^state\./i.test(argument) || stageNamed(/^(\w+)\./.exec(argument)?.[1]) !== undefined;
 
 function changeCall(call: Call, { event, argument, value }: ArgumentChange): Call {
   return naming(event, () => setArgument(call, argument, value));
 }
 
 function changeOps(ops: readonly Op[], { event, argument, value }: ArgumentChange): Op[] {
-  const [, scope, path] = OP_CHANGE.exec(argument)!;
+  const [scope, ...path] = argument.split('.');
+  const stage = stageNamed(scope);
   return naming(event, () =>
-    scope === 'state'
+    stage === undefined
       ? editWork(ops, (work) => [withSetting(work, argument, value)], false)
-      : editWork(ops, (work) => withConstant(work, scope as StageName, path, value), true),
+      : editWork(ops, (work) => withConstant(work, stage, path.join('.'), value), true),
   );
 }
 
 function parseReplacement(text: string): ShaderReplacement {
   const [, event, name, path] = /^\s*(\d+)\s*:\s*(\w+)\s*=(.+)$/s.exec(text) ?? [];
-  const stage = STAGES.find((each) => [each, `${each[0]}s`].includes(name?.toLowerCase()));
+  const stage = stageNamed(name);
   if (!stage)
     throw new InputError(`--replace-shader takes EVENT:STAGE=FILE, as in 12:pixel=fixed.cso, and not "${text}".`);
   const bytecode = dataOf(attempt(`read ${path}`, () => readFileSync(path)));

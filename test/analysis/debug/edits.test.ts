@@ -2,6 +2,7 @@ import test from 'ava';
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { InputError, openTrace } from '../../../src/index.js';
+import { bytesOfValue } from '../../../src/replay/constant-edit.js';
 import { sampleTrace, scratchFolder } from '../../support/cli.js';
 import { program, shaded } from './support.js';
 
@@ -31,6 +32,14 @@ test('depth, rasteriser and blend state, and constants, can be changed', (t) => 
   t.deepEqual(colorWith(PASSING, 'pixel.Settings.tint=(0, 1, 0, 0)'), [0, 255, 0, 255]);
 });
 
+test('a change is taken as people type it, and as bisect prints a value', (t) => {
+  for (const change of ['Pixel.TINT=[0, 1, 0, 0]', 'ps.tint=float4(0, 1.0f, 0, 0)', 'pixel.settings.tint={0,1,0,0}'])
+    t.deepEqual(colorWith(PASSING.toLowerCase(), change), [0, 255, 0, 255], change);
+  t.deepEqual(colorWith(PASSING, 'pixel.tint.g=1'), [51, 255, 0, 255]);
+  const double = (text) => Buffer.from(bytesOfValue('double', text)).readDoubleLE();
+  t.deepEqual(['0.1', '1.5f', '1e300', '-inf', '0x3f800000'].map(double), [0.1, 1.5, 1e300, -Infinity, 1]);
+});
+
 test('a root constant and a sampler of D3D12 can be changed', (t) => {
   const sample = openTrace(sampleTrace('shadow-dxil'));
   const debugged = (...set) => sample.debug(621, { pixel: [240, 200], set, threads: 1 });
@@ -53,6 +62,7 @@ test('a change that cannot be made says why', (t) => {
   for (const [change, message] of [
     ['pixel.tints=1', /no constant "tints". Did you mean "tint"/],
     ['pixel.tint=1,2', /float4, so give 4 values/],
+    ['pixel.divisor.y=1', /divisor is float, which has no component y/],
     ['pixel.rounds=-1', /outside 0 to/],
     ['geometry.tint=1', /no geometry shader/],
     ['state.rasterizer.cullMode=7', /not one of NONE, FRONT, BACK/],
