@@ -1,7 +1,7 @@
 // Builds Windows programs with mingw-w64, and runs and captures them with software Direct3D.
 import { spawnSync, type StdioOptions } from 'node:child_process';
 import { createHash } from 'node:crypto';
-import { closeSync, existsSync, mkdirSync, openSync, readdirSync, readFileSync, renameSync } from 'node:fs';
+import { closeSync, existsSync, mkdirSync, openSync, readFileSync, renameSync } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
 import { compile, findCompiler, findDirectXHeaders, findWine, ON_WINDOWS } from '../../src/capture/toolchain.js';
 import { cacheFolder } from '../../src/io/cache-folder.js';
@@ -27,19 +27,26 @@ export function wineTests(test) {
   };
 }
 
+/** The sources, and all that they include by a relative path. */
+function withIncludes(sources) {
+  const files = new Set<string>(sources);
+  for (const file of files) {
+    for (const [, name] of readFileSync(file, 'utf8').matchAll(/^#include "(.+)"/gm)) {
+      const included = resolve(dirname(file), name);
+      if (existsSync(included)) files.add(included);
+    }
+  }
+  return files;
+}
+
 /**
  * Compiles C++ sources, named from the package root, and gives the path of the result. It is built again only when the
- * flags or a file in a source's folder have changed.
+ * flags, a source or a file that one includes have changed.
  */
 export async function buildProgram(name, sources, flags = []) {
   const paths = sources.map((source) => resolve(packageRoot, source));
   const hash = createHash('sha256').update([name, ...sources, ...flags].join());
-  for (const folder of new Set(paths.map(dirname))) {
-    const files = readdirSync(folder, { recursive: true, encoding: 'utf8' }).filter((file) =>
-      /\.(h|cpp|hlsl)$/.test(file),
-    );
-    for (const file of files.sort()) hash.update(readFileSync(join(folder, file)));
-  }
+  for (const file of withIncludes(paths)) hash.update(readFileSync(file));
   const program = join(cacheFolder(), 'test-programs', hash.digest('hex').slice(0, 16), name);
   if (existsSync(program)) return program;
   mkdirSync(dirname(program), { recursive: true });
@@ -84,9 +91,10 @@ function run(command, options) {
   return spawnLogged(file, args, { ...options, env: { ...process.env, ...options.env } });
 }
 
+export const plainCommand = (program, args = []) => [...(ON_WINDOWS ? [] : [findWine()]), program, ...args];
+
 /** Runs a program without capture. */
-export const runProgram = (program, args = [], options = {}) =>
-  run([...(ON_WINDOWS ? [] : [findWine()]), program, ...args], options);
+export const runProgram = (program, args = [], options = {}) => run(plainCommand(program, args), options);
 
 export const captureCommand = (trace, program, args = [], flags = []) => [
   ...[process.execPath, entryPoint, 'capture', '-o', trace, ...flags],
