@@ -6,6 +6,7 @@ import { cacheFolder } from '../io/cache-folder.js';
 import { attempt, InputError } from '../io/errors.js';
 import { remove, rename } from '../io/file-system.js';
 import { packageRoot } from '../io/package-root.js';
+import { buildOnce } from './build-lock.js';
 import { compile, findCompiler, findDirectXHeaders, INSTALL } from './toolchain.js';
 
 export const LAUNCHER = 'clearcut-launcher.exe';
@@ -14,7 +15,7 @@ const NATIVE = join(packageRoot, 'src', 'capture', 'native');
 const COMPILED = join(packageRoot, 'dist', 'src', 'capture');
 export const PREBUILT: string = join(COMPILED, 'prebuilt');
 
-const COMPILE = ['-std=c++20', '-fno-exceptions', '-fno-strict-aliasing', '-DNOMINMAX', '-DWIN32_LEAN_AND_MEAN'];
+const COMPILE = ['-std=c++20', '-O1', '-fno-exceptions', '-fno-strict-aliasing', '-DNOMINMAX', '-DWIN32_LEAN_AND_MEAN'];
 const LINK = ['-static', '-s', '-Wl,--no-insert-timestamp'];
 
 const cached = (name: string): string => join(cacheFolder(), 'capture', name);
@@ -49,15 +50,27 @@ async function compileIn(folder: string, compiler: string, headers: string): Pro
   const run = (...args: string[]): Promise<void> =>
     compile(compiler, [...COMPILE, '-I.', '-iquote', NATIVE, `-I${headers}`, ...args], folder);
   const results = await Promise.allSettled([
-    run('-O1', '-c', 'wrappers.cpp'),
-    run('-O2', '-c', 'layer.cpp').then(() => run('-Os', join(NATIVE, 'launcher.cpp'), ...LINK, '-o', LAUNCHER)),
+    run('-c', 'wrappers.cpp').then(() => run(join(NATIVE, 'launcher.cpp'), ...LINK, '-o', LAUNCHER)),
+    run('-c', 'layer.cpp'),
   ]);
   for (const result of results) if (result.status === 'rejected') throw result.reason;
   await run('-shared', 'wrappers.o', 'layer.o', ...LINK, '-lntdll', '-Wl,--exclude-all-symbols', '-o', DLL);
   for (const file of [...Object.keys(sources), 'wrappers.o', 'layer.o']) remove(join(folder, file));
 }
 
-/** Builds into the cache, and gives the folder. Two builds at once do no harm. */
+async function buildInto(target: string, compiler: string, headers: string): Promise<void> {
+  const scratch = attempt(`write in ${dirname(target)}`, () => mkdtempSync(`${target}-`));
+  try {
+    await compileIn(scratch, compiler, headers);
+    if (hasBinaries(target)) return;
+    remove(target);
+    rename(scratch, target);
+  } finally {
+    remove(scratch);
+  }
+}
+
+/** Builds into the cache, or waits for another process that is doing so, and gives the folder. */
 export async function buildBinaries(onStart?: () => void): Promise<string> {
   const compiler = findCompiler();
   const headers = findDirectXHeaders(compiler);
@@ -67,18 +80,11 @@ export async function buildBinaries(onStart?: () => void): Promise<string> {
   }
   onStart?.();
   const target = cached(fingerprint());
-  const scratch = attempt(`write in ${dirname(target)}`, () => {
-    mkdirSync(dirname(target), { recursive: true });
-    return mkdtempSync(`${target}-`);
-  });
-  try {
-    await compileIn(scratch, compiler, headers);
-    if (!hasBinaries(target)) {
-      remove(target);
-      rename(scratch, target);
-    }
-    return target;
-  } finally {
-    remove(scratch);
-  }
+  attempt(`write in ${dirname(target)}`, () => mkdirSync(dirname(target), { recursive: true }));
+  await buildOnce(
+    target,
+    () => hasBinaries(target),
+    () => buildInto(target, compiler, headers),
+  );
+  return target;
 }

@@ -169,7 +169,7 @@ test('a texture that is cleared first loses its contents, and one that could not
   t.is(trace.replay().unsupported.length, 1);
 });
 
-test('tiles that were mapped before the capture are unknown, and not the zeros of unmapped ones', (t) => {
+test('tiles whose mappings the capture did not know are unknown, and not the zeros of unmapped ones', (t) => {
   const r = new Start12();
   const pDesc = {
     Dimension: 'BUFFER',
@@ -184,13 +184,101 @@ test('tiles that were mapped before the capture are unknown, and not the zeros o
     r.buffer('Source', 4),
     r.buffer('Target', 8),
   ];
-  r.contents(tiled, { missing: 'it is a reserved resource' });
+  r.contents(tiled, { missing: 'its mappings were not known' });
   r.ready();
   const list = r.commandList();
   r.copy(list, tiled, 0, source, 0, 4);
   r.copy(list, target, 0, tiled, 0, 8);
   r.submit(list);
   t.is(reduced(r).trace.read('Target').unknown, 8);
+});
+
+const TILE = 2 ** 16;
+
+/** A 256 x 256 texture has 2 x 2 tiles in its first mip, 1 in its second, and 1 for the packed rest. */
+function tiledStart(runs) {
+  const r = new Start12();
+  const heap = r.device.CreateHeap({ pDesc: { SizeInBytes: 8 * TILE, Properties: { Type: 'DEFAULT' } } });
+  const pDesc = {
+    Dimension: 'TEXTURE2D',
+    Width: 256,
+    Height: 256,
+    DepthOrArraySize: 1,
+    MipLevels: 3,
+    Format: 'R32_UINT',
+    SampleDesc: { Count: 1 },
+  };
+  const [texture, idle] = ['Tiled', 'Idle'].map((name) => r.device.CreateReservedResource({ pDesc }).named(name));
+  r.contents(heap, { missing: 'no resource lay there' });
+  for (const resource of [texture, idle]) {
+    r.call(null, 'Capture.Tiles', {
+      resource,
+      tile_count: 6,
+      standard_mips: 2,
+      packed_tiles: 1,
+      runs: runs.map((run) => ({ ...run, heap })),
+    });
+  }
+  const map = (X, Y, tile) =>
+    r.queue.UpdateTileMappings({
+      pResource: texture,
+      pResourceRegionStartCoordinates: [{ X, Y }],
+      pHeap: heap,
+      pHeapRangeStartOffsets: [tile],
+    });
+  /** The first texel of a tile or mip, as a copy in the frames finds it. */
+  const probe = (name, SubresourceIndex, left, top) => {
+    const list = r.commandList();
+    const Footprint = { Format: 'R32_UINT', Width: 1, Height: 1, Depth: 1, RowPitch: 256 };
+    list.CopyTextureRegion({
+      pDst: { pResource: r.buffer(name, 4), Type: 'PLACED_FOOTPRINT', PlacedFootprint: { Footprint } },
+      pSrc: { pResource: texture, SubresourceIndex },
+      pSrcBox: { left, top, right: left + 1, bottom: top + 1, back: 1 },
+    });
+    r.submit(list);
+  };
+  return { r, texture, map, probe };
+}
+
+test('tiles keep their mappings and contents, and can be mapped elsewhere in the frames', (t) => {
+  const { r, texture, map, probe } = tiledStart([
+    { first: 1, count: 1, first_in_heap: 3 },
+    { first: 4, count: 2, first_in_heap: 5 },
+  ]);
+  for (const tile of [1, 4]) r.contents(texture, { tile, data: new Uint8Array(TILE).fill(tile) });
+  r.contents(texture, { mip: 2, data: new Uint8Array(4 * 64 * 64).fill(9) });
+  r.ready();
+  probe('Mapped', 0, 128, 0);
+  probe('Hole', 0, 0, 0);
+  probe('Packed', 2, 0, 0);
+  map(0, 1, 3);
+  probe('Moved', 0, 0, 128);
+  map(1, 1, 7);
+  probe('Fresh', 0, 128, 128);
+
+  const { trace, names, all } = reduced(r);
+  const found = ['Mapped', 'Hole', 'Packed', 'Moved', 'Fresh'].map((name) => trace.read(name));
+  t.deepEqual(
+    found.map(({ bytes, unknown }) => (unknown ? 'unknown' : bytes[0])),
+    [1, 0, 9, 1, 'unknown'],
+  );
+  t.false(names.includes('Idle'));
+  // Nothing reads the second mip.
+  t.deepEqual(
+    all('Contents').flatMap(({ args }) => args.tile ?? []),
+    [1],
+  );
+  t.deepEqual(trace.replay().unsupported, []);
+});
+
+test('mappings that do not fit their resource or heap make it unknown', (t) => {
+  for (const run of [{ first: 5, count: 2 }, { count: 2, first_in_heap: 7 }, { count: 2 ** 32 - 1 }]) {
+    const { r, texture, probe } = tiledStart([run]);
+    r.contents(texture, { tile: 0, data: new Uint8Array(TILE) });
+    r.ready();
+    probe('Seen', 0, 0, 0);
+    t.is(reduced(r).trace.read('Seen').unknown, 4);
+  }
 });
 
 test('what the frames after a capture may still do is no finding', (t) => {

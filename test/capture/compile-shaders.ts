@@ -1,20 +1,18 @@
-// Makes src/capture/native/start/shaders.h again: node dist/test/capture/compile-shaders.js COMMAND...
-// COMMAND is Microsoft's FXC, and is given its usual arguments: `/T cs_5_0 /E main /Fo OUTPUT INPUT`.
-import { execFileSync } from 'node:child_process';
+// Makes src/capture/native/start/shaders.h again, with Microsoft's FXC: node dist/test/capture/compile-shaders.js
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { packageRoot } from '../../src/io/package-root.js';
 import { scratchFolder } from '../support/cli.js';
+import { compileAll } from '../support/hlsl.js';
 
-const [compiler, ...leading] = process.argv.slice(2);
 const folder = join(packageRoot, 'src', 'capture', 'native', 'start');
-const cwd = scratchFolder();
+const source = join(scratchFolder(), 'in.hlsl');
 
 function compiled(name, file, profile, defines = '') {
-  writeFileSync(join(cwd, 'in.hlsl'), defines + readFileSync(join(folder, file), 'utf8'));
-  execFileSync(compiler, [...leading, '/T', profile, '/E', 'main', '/Fo', 'out.dxbc', 'in.hlsl'], { cwd });
-  const words = new Uint32Array(new Uint8Array(readFileSync(join(cwd, 'out.dxbc'))).buffer);
-  const lines = [...words].map((word) => `0x${word.toString(16)},`).join(' ');
+  writeFileSync(source, defines + readFileSync(join(folder, file), 'utf8'));
+  const [code] = compileAll([{ source, entry: 'main', profile }]);
+  if (code instanceof Error) throw code;
+  const lines = [...new Uint32Array(new Uint8Array(code).buffer)].map((word) => `0x${word.toString(16)},`).join(' ');
   return `constexpr uint32_t ${name}[] = {\n${lines.replace(/(.{1,116}),( |$)/g, '  $1,\n')}};\n`;
 }
 
@@ -31,7 +29,7 @@ writeFileSync(
     loader('kLoadUintTexels', 'Texture2DArray<uint4>'),
     loader('kLoadFloatSamples', 'Texture2DMSArray<float4>'),
     loader('kLoadUintSamples', 'Texture2DMSArray<uint4>'),
-    compiled('kCountVertices', 'count_vertices.hlsl', 'vs_4_0'),
+    compiled('kMarkerPoint', 'marker_point.hlsl', 'vs_4_0'),
     '// clang-format on\n',
   ].join('\n'),
 );

@@ -114,11 +114,15 @@ wineTest('the last capture ends the program, and --keep-unused leaves nothing ou
   t.notRegex(stderr, /finished/);
   t.is(readCalls(output).all('Present').length, 2);
   t.like(openTrace(output).read('Unused'), { width: 4 << 20, unknown: 0 });
-  // Stream output has written 48 bytes. Wine's driver cannot count them.
-  const { data, missing } = readCalls(output)
-    .all('Contents')
-    .find(({ args }) => args.filled_size).args;
-  t.regex(missing || String(data.bytes()), /^48,0,0,0$|^DrawAuto could not count it$/);
+  // Wine's own driver starts a buffer again where it should append, and the layer must notice that.
+  t.deepEqual(
+    new Set(
+      readCalls(output)
+        .all('Contents')
+        .flatMap(({ args }) => (args.filled_size ? args.missing : [])),
+    ),
+    new Set(['the driver cannot append to it']),
+  );
 });
 
 wineTest('a start that the program never reaches is an error, and writes nothing', async (t) => {

@@ -3,6 +3,7 @@ import { spawnSync, type StdioOptions } from 'node:child_process';
 import { createHash } from 'node:crypto';
 import { closeSync, existsSync, mkdirSync, openSync, readFileSync, renameSync } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
+import { buildOnce } from '../../src/capture/build-lock.js';
 import { compile, findCompiler, findDirectXHeaders, findWine, ON_WINDOWS } from '../../src/capture/toolchain.js';
 import { cacheFolder } from '../../src/io/cache-folder.js';
 import { packageRoot } from '../../src/io/package-root.js';
@@ -51,18 +52,9 @@ export async function buildProgram(name, sources, flags = []) {
   if (existsSync(program)) return program;
   mkdirSync(dirname(program), { recursive: true });
   const partial = join(dirname(program), `${process.pid}-${name}`);
-  await compile(findCompiler(), [
-    '-std=c++20',
-    '-O1',
-    '-static',
-    '-s',
-    ...paths,
-    ...flags,
-    ...LIBRARIES,
-    '-o',
-    partial,
-  ]);
-  renameSync(partial, program);
+  const args = ['-std=c++20', '-O1', '-static', '-s', ...paths, ...flags, ...LIBRARIES, '-o', partial];
+  const build = () => compile(findCompiler(), args).then(() => renameSync(partial, program));
+  await buildOnce(program, () => existsSync(program), build);
   return program;
 }
 

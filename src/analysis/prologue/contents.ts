@@ -47,7 +47,7 @@ function take(call: Contents, region: Region, fates: Uint8Array): Call[] {
 
 function leftOut(call: Contents): Call {
   return withFields(call, {
-    args: { ...call.args, mip: 0, layer: 0, offset: 0, data: NO_DATA, missing: '', unused: true },
+    args: { ...call.args, mip: 0, layer: 0, offset: 0, tile: null, data: NO_DATA, missing: '', unused: true },
   });
 }
 

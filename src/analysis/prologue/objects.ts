@@ -15,7 +15,10 @@ function subjectOf(call: Call): number {
     case 'Capture.Contents':
       return call.args.object;
     case 'Capture.States':
+    case 'Capture.Tiles':
       return call.args.resource;
+    case 'ID3D11DeviceContext2.ResizeTilePool':
+      return call.args.pTilePool;
     case 'ID3D11DeviceContext.Begin':
     case 'ID3D11DeviceContext.End':
       return call.args.pAsync;

@@ -89,6 +89,8 @@ export class Usage {
   }
 
   private addContents({ index, args }: CallOf<'Capture.Contents'>, region: Region): void {
+    // The ops that follow the first only blank the tiles that are not mapped.
+    if (this.filled.has(index)) return;
     this.filled.set(index, { object: args.object, region });
     const { resource } = backingRegion(region);
     if (!this.fates.has(resource)) this.fates.set(resource, new Fates(resource));

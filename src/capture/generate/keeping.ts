@@ -38,7 +38,16 @@ export function mayWait({ key }: Method): boolean {
 
 /** The calls that a prologue encodes by hand. */
 export const PROLOGUE_CALLS: readonly string[] = [
-  ...['Capture.Start', 'Capture.Contents', 'Capture.States', 'ID3D12Fence.Signal', 'ID3D12GraphicsCommandList.Reset'],
+  ...[
+    'Capture.Start',
+    'Capture.Contents',
+    'Capture.States',
+    'Capture.Tiles',
+    'TileRun',
+    'ID3D11DeviceContext2.ResizeTilePool',
+    'ID3D12Fence.Signal',
+    'ID3D12GraphicsCommandList.Reset',
+  ],
   ...['ID3D12CommandQueue.ExecuteCommandLists', 'ID3D12CommandQueue.Wait', 'ID3D11Device.CreateBuffer'],
   ...[
     'ID3D11DeviceContext.Map',
@@ -51,6 +60,9 @@ export const PROLOGUE_CALLS: readonly string[] = [
 const RESOURCE = 'trackResource(pastMade(result, ppvResource), ';
 const used = (kind: string, resource: string): string => `useRecorded(self, StateChange::${kind}, ${resource})`;
 
+/** The first arguments of a call, by position. */
+const leading = (count: number): string => Array.from({ length: count }, (_, i) => `argument${i + 1}`).join(', ');
+
 const HOOKS: readonly (readonly [RegExp, Hook])[] = [
   [/^ID3D12Device\d*\.CreateCommandQueue1?$/, { after: 'trackQueue(pastMade(result, ppCommandQueue), pDesc)' }],
   [/^ID3D12Device\.CreateFence$/, { after: 'trackFence(pastMade(result, ppFence), InitialValue, Flags)' }],
@@ -61,7 +73,7 @@ const HOOKS: readonly (readonly [RegExp, Hook])[] = [
   [/\.CreateCommandList1$/, { after: 'listCreated(pastMade(result, ppCommandList))' }],
   [/^ID3D12\w+\.Create(Committed|Shared)Resource\d?$/, { after: `${RESOURCE}argument4)` }],
   [/\.CreatePlacedResource\d?$/, { after: `trackPlaced(${RESOURCE}argument4), pHeap, HeapOffset)` }],
-  [/\.CreateReservedResource\d?$/, { after: `trackReserved(${RESOURCE}argument2))` }],
+  [/\.CreateReservedResource\d?$/, { after: `${RESOURCE}argument2); trackReserved(pastMade(result, ppvResource))` }],
   [
     /^IDXGISwapChain\.GetBuffer$/,
     { after: 'trackResource(pastMade(result, ppSurface), D3D12_RESOURCE_STATE_PRESENT)' },
@@ -71,10 +83,9 @@ const HOOKS: readonly (readonly [RegExp, Hook])[] = [
     { after: 'trackResource(pastMade(result, ppvObj), D3D12_RESOURCE_STATE_COMMON)' },
   ],
   [/^ID3D12Device\.Evict$/, { before: 'programEvicts = true' }],
-  [
-    /\.CopyDescriptors$/,
-    { before: 'descriptorsCopied(argument1, argument2, argument3, argument4, argument5, argument6)' },
-  ],
+  [/\.UpdateTileMappings$/, { after: `if (SUCCEEDED(result)) tilesMapped(self, ${leading(9)})` }],
+  [/\.CopyTileMappings$/, { after: `if (SUCCEEDED(result)) tileMappingsCopied(self, ${leading(5)})` }],
+  [/\.CopyDescriptors$/, { before: `descriptorsCopied(${leading(6)})` }],
   [
     /\.CopyDescriptorsSimple$/,
     { before: 'descriptorsCopied(1, &argument2, &NumDescriptors, 1, &argument3, &NumDescriptors)' },
@@ -101,6 +112,8 @@ const HOOKS: readonly (readonly [RegExp, Hook])[] = [
   ],
   [/\.CreateDeferredContext\d?$/, { after: 'deferredContextCreated(pastMade(result, ppDeferredContext))' }],
   [/\.FinishCommandList$/, { after: 'commandListFinished(self, pastMade(result, ppCommandList), argument1)' }],
+  [/\.ExecuteCommandList$/, { before: 'remapsExecuted(self, pCommandList)' }],
+  [/\.ResizeTilePool$/, { after: 'tilePoolResized(result, pTilePool, NewSizeInBytes)' }],
   [/\.SwapDeviceContextState$/, { before: 'contextStateSwapped(self, pState)' }],
   [/^ID3D11DeviceContext\.Begin$/, { before: 'queryMarked(self, pAsync, true)' }],
   [/^ID3D11DeviceContext\.End$/, { before: 'queryMarked(self, pAsync, false)' }],

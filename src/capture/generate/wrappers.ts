@@ -53,7 +53,8 @@ function record(method: Method, object: string, result: string): string[] {
   ];
 }
 
-interface Target {
+/** How a wrapper reaches the real method or function. */
+interface Forwarding {
   /** Parameters before the API's own. */
   readonly leading: readonly string[];
   readonly prologue: readonly string[];
@@ -61,7 +62,7 @@ interface Target {
   readonly object: string;
 }
 
-function wrapper(method: Method, target: (originals: string) => Target): string {
+function wrapper(method: Method, forwarding: (originals: string) => Forwarding): string {
   const hook = hookOf(method.key);
   const fields = fieldsOf(method.message);
   const named = fields.filter(isArgument);
@@ -73,7 +74,7 @@ function wrapper(method: Method, target: (originals: string) => Target): string 
   // A system library that calls a function may have been given our wrappers by the program.
   const original = (position: number): string =>
     unwrapped.some(({ id }) => id === position) ? `unwrap(${positional(position)})` : positional(position);
-  const { leading, prologue, callee, object } = target([...positions.map(original), 'rest...'].join(', '));
+  const { leading, prologue, callee, object } = forwarding([...positions.map(original), 'rest...'].join(', '));
 
   // Where there is no result to wait for, the call is recorded on entry, and so is there if it crashes.
   const hasResult = optionOf(method.message, 'returns') === 'HRESULT';

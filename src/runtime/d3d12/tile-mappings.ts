@@ -13,14 +13,14 @@ export function joinPlacedAndReserved({ host, tracker }: Device, heap: Heap): vo
     host.reserved.expose(heap.tiles, heap.buffer, (tile) => tracker.aliasing.tileWritten(heap, tile));
 }
 
-function tilesOf(device: Device, heap: Heap): TileHeap {
+export function tilesOf(device: Device, heap: Heap): TileHeap {
   if (heap.tiles) return heap.tiles;
   const { buffer: resource } = heap;
-  const tiles = new TileHeap(Math.floor(resource.width / TILE_BYTES), (index) => ({
-    resource,
-    offset: index * TILE_BYTES,
-    size: TILE_BYTES,
-  }));
+  const tiles = new TileHeap(
+    Math.floor(resource.width / TILE_BYTES),
+    (index) => ({ resource, offset: index * TILE_BYTES, size: TILE_BYTES }),
+    device.host.reserved.olderHeaps.has(resource),
+  );
   for (const { start, end } of heap.soiled) device.host.reserved.overwritten(tiles.within(start, end), PLACED_TEXTURE);
   heap.tiles = tiles;
   joinPlacedAndReserved(device, heap);

@@ -10,8 +10,8 @@ import {
 } from '../../ops/geometry.js';
 import type { Box, Region, Resource } from '../../ops/resource.js';
 import type { Journal, Watcher } from '../journal.js';
-import { unknownContents } from '../pipeline/unknown.js';
-import type { HeapTile, TileHeap, TileUse } from './tile-heap.js';
+import { driverChosen, unknownContents } from '../pipeline/unknown.js';
+import { UNSEEN, type HeapTile, type TileHeap, type TileUse } from './tile-heap.js';
 import { mergeOps } from './tile-merge.js';
 import { joinedRegions, pieceCopy } from './tile-pieces.js';
 import { LINEAR, TILE_BYTES, Tiling, type PackedMips, type TilePiece } from './tiling.js';
@@ -21,16 +21,17 @@ const TRANSPARENT_BC1 = Uint8Array.of(0, 0, 0, 0, 0xff, 0xff, 0xff, 0xff);
 
 const PARTLY_PACKED = 'packed mips of which only some tiles are mapped';
 const MAPPED_EARLIER = 'tiles that were mapped before the capture started';
+const UNMAPPED_EARLIER = 'tiles of a heap to which nothing was mapped when the capture started';
 
 export interface Reserved {
   tiling: Tiling;
   /** By index, the tiles that are mapped. */
-  readonly mapped: Map<number, Mapping>;
-  /** It is older than its capture, so the other tiles may be mapped too. */
+  readonly mapped: Map<number, MappedTile>;
+  /** It is older than its capture, which could not tell its mappings. So the other tiles may be mapped too. */
   isOlder?: boolean;
 }
 
-interface Mapping extends TileUse {
+interface MappedTile extends TileUse {
   readonly tile: HeapTile;
 }
 
@@ -48,6 +49,8 @@ export class ReservedResources implements Watcher {
   private readonly resources = new Map<Resource, Reserved>();
   /** By the buffer that holds their bytes, the heaps in which buffers may be placed too. */
   private readonly exposed = new Map<Resource, TileHeap>();
+  /** The heaps' buffers and the tile pools that existed when the capture started. */
+  readonly olderHeaps = new WeakSet<Resource>();
   /** Regions of views that can be written again with nothing to do afterwards. */
   private settled = new WeakSet<Region>();
 
@@ -98,6 +101,29 @@ export class ReservedResources implements Watcher {
         changed.map(([index]) => index),
       );
     });
+  }
+
+  /** Gives a resource the mappings that it had when the capture started. Its contents follow, so nothing is copied. */
+  restore(reserved: Reserved, tiles: ReadonlyMap<number, HeapTile>): void {
+    reserved.isOlder = false;
+    for (const [index, tile] of tiles) {
+      const use = { tiling: reserved.tiling, index, tile };
+      reserved.mapped.set(index, use);
+      tile.uses.add(use);
+    }
+  }
+
+  /** A region has been given the contents that the capture started from. Its tiles are now ahead of their heaps. */
+  filled(reserved: Reserved, region: Region): void {
+    reserved.isOlder ??= true;
+    if (reserved.isOlder) return;
+    const indices = [...reserved.tiling.tilesIn(region)];
+    for (const use of indices.flatMap((index) => reserved.mapped.get(index) ?? [])) {
+      const arrangement = use.tiling.arrangementOf(use.index);
+      // Where resources are placed too, a texture's tile may since have been taken over by one of them.
+      if (arrangement === LINEAR || !use.tile.heap.onWrite) Object.assign(use.tile, { ahead: use, arrangement });
+    }
+    this.changing(() => this.loseWrites(reserved, indices));
   }
 
   /** From now on the heap's own bytes, those of `buffer`, are always up to date. */
@@ -212,13 +238,20 @@ export class ReservedResources implements Watcher {
   }
 
   private load(uses: readonly (readonly [TileUse, HeapTile])[]): void {
-    const lost: TilePiece[] = [];
+    const [lost, unseen]: TilePiece[][] = [[], []];
     for (const [{ tiling, index }, tile] of uses) {
-      const pieces = tiling.piecesOf(index);
-      if (tile.heap.released || tile.arrangement !== tiling.arrangementOf(index)) lost.push(...pieces);
+      const [pieces, arrangement] = [tiling.piecesOf(index), tiling.arrangementOf(index)];
+      // A placed buffer may have brought bytes of the heap into the capture.
+      const held =
+        tile.arrangement === UNSEEN && arrangement === LINEAR && tile.heap.onWrite ? LINEAR : tile.arrangement;
+      if (held === UNSEEN && !tile.heap.released) unseen.push(...pieces);
+      else if (tile.heap.released || held !== arrangement) lost.push(...pieces);
       else for (const piece of pieces) this.journal.emit(pieceCopy(piece, tile.heap.bytesAt(tile.index), 'load'));
     }
     if (lost.length > 0) this.journal.emit({ kind: 'discard', regions: joinedRegions(lost) });
+    // Most such tiles are about to be filled, so this is not listed as work that could not be executed.
+    const writes = joinedRegions(unseen).map((region): Access => ({ region, mode: 'write', usage: 'copy' }));
+    if (writes.length > 0) this.journal.emit(driverChosen(UNMAPPED_EARLIER, writes));
   }
 
   private unmappedElement(resource: Resource): Uint8Array {

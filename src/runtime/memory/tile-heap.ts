@@ -1,6 +1,9 @@
 import type { BufferRange } from '../../ops/resource.js';
 import { LINEAR, TILE_BYTES, type Tiling } from './tiling.js';
 
+/** The arrangement of a tile that nothing has written since the capture started, though the program may have before. */
+export const UNSEEN = 'unseen';
+
 /** One tile of a reserved resource. */
 export interface TileUse {
   readonly tiling: Tiling;
@@ -25,15 +28,17 @@ export class TileHeap {
   onWrite: ((tile: HeapTile) => void) | null = null;
   released = false;
 
-  /** `bytesAt` gives the bytes of a tile. */
+  /** `bytesAt` gives the bytes of a tile. A heap that `isOlder` existed when its capture started. */
   constructor(
     public tileCount: number,
     readonly bytesAt: (index: number) => BufferRange,
+    private readonly isOlder = false,
   ) {}
 
   at(index: number): HeapTile {
     let tile = this.tiles.get(index);
-    if (!tile) this.tiles.set(index, (tile = { heap: this, index, uses: new Set(), arrangement: LINEAR, ahead: null }));
+    const arrangement = this.isOlder ? UNSEEN : LINEAR;
+    if (!tile) this.tiles.set(index, (tile = { heap: this, index, uses: new Set(), arrangement, ahead: null }));
     return tile;
   }
 

@@ -1,10 +1,15 @@
 // What objects hold when a capture from mid-run starts.
-import { elementBytes, extentOf, planeCount, wholeResource } from '../../ops/geometry.js';
+import { accessesOf } from '../../ops/accesses.js';
+import { boxExtent, elementBytes, extentOf, planeCount, wholeResource } from '../../ops/geometry.js';
 import type { Op } from '../../ops/op.js';
 import type { Resource } from '../../ops/resource.js';
 import type { ArgsOf, CallOf } from '../../trace/call.js';
 import type { Host } from '../api.js';
 import { CPU_LANE } from '../journal.js';
+import type { Reserved } from '../memory/reserved.js';
+import { giveUpTiles } from '../memory/tile-calls.js';
+import type { HeapTile, TileHeap } from '../memory/tile-heap.js';
+import { pieceLocation } from '../memory/tile-pieces.js';
 import { accepted, attempt, refuse } from '../refusal.js';
 import { bufferLocation, byteExtent, checkedCopy, hostLocation, textureLocation } from './copies.js';
 import { INVALID_COPY } from './rules.js';
@@ -12,7 +17,7 @@ import { driverChosen, unknownWork } from './unknown.js';
 
 type Contents = ArgsOf<'Capture.Contents'>;
 
-function contentsOp(resource: Resource, { plane, mip, slice, layer, offset, data, missing, unused }: Contents): Op {
+function subresourceOp(resource: Resource, { plane, mip, slice, layer, offset, data, missing, unused }: Contents): Op {
   const extras = { resource: resource.id };
   if (plane >= planeCount(resource) || mip >= resource.mipLevels || slice >= resource.arraySize) {
     refuse(INVALID_COPY, 'The contents are for a subresource that does not exist.', extras);
@@ -37,18 +42,58 @@ function contentsOp(resource: Resource, { plane, mip, slice, layer, offset, data
   return accepted(checkedCopy(hostLocation(data, 0, rowBytes), destination, extent), INVALID_COPY, extras);
 }
 
+function tileOp(reserved: Reserved | undefined, { object, data }: Contents, tile: number): Op {
+  if (!reserved?.mapped.has(tile) || reserved.tiling.isPacked(tile) || reserved.tiling.resource.samples > 1) {
+    refuse(INVALID_COPY, `The contents are for tile ${tile}, which is not a mapped tile of its own.`, {
+      resource: object,
+    });
+  }
+  const [piece] = reserved.tiling.piecesOf(tile);
+  const source = hostLocation(data, 0, piece.rowPitch, piece.layerPitch);
+  return accepted(checkedCopy(source, pieceLocation(piece), boxExtent(piece.region.box)), INVALID_COPY, {
+    resource: object,
+  });
+}
+
 /** Makes the event that fills a resource. `changes` replace arguments of the call. */
 export function fillContents(
-  { journal, reserved }: Host,
+  { journal, reserved, doubts }: Host,
   call: CallOf<'Capture.Contents'>,
   resource: Resource,
   changes: Partial<Contents> = {},
 ): void {
   const tiled = reserved.find(resource);
-  if (tiled) tiled.isOlder = true;
+  if (call.args.tile !== null && doubts.distrusts(resource)) return;
   journal.run(call, 'upload', CPU_LANE, (executed) => {
     if (executed.method !== call.method) return;
-    const emit = (): void => journal.emit(contentsOp(resource, { ...executed.args, ...changes }));
-    attempt(journal, () => journal.unwatched(emit));
+    const contents = { ...executed.args, ...changes };
+    attempt(journal, () => {
+      const op = contents.tile === null ? subresourceOp(resource, contents) : tileOp(tiled, contents, contents.tile);
+      journal.unwatched(() => journal.emit(op));
+      if (tiled) for (const { region } of accessesOf(op)) reserved.filled(tiled, region);
+    });
   });
+}
+
+/** `heapOf` gives the heap or tile pool with an id, or null if we cannot tell what it holds. */
+export function restoreTiles(
+  host: Host,
+  resource: Resource,
+  args: ArgsOf<'Capture.Tiles'>,
+  heapOf: (id: number) => TileHeap | null,
+): void {
+  const packing = { NumStandardMips: args.standard_mips, NumTilesForPackedMips: args.packed_tiles };
+  host.reserved.notePacking(resource, packing);
+  const reserved = host.reserved.find(resource);
+  if (!reserved) return;
+  const giveUp = (): void =>
+    giveUpTiles(host, resource, 'tile mappings from before the capture that do not fit their resource or heap');
+  if (reserved.tiling.count !== args.tile_count || reserved.mapped.size > 0) return giveUp();
+  const tiles = new Map<number, HeapTile>();
+  for (const { first, count, heap: id, first_in_heap } of args.runs ?? []) {
+    const heap = heapOf(id);
+    if (!heap || first + count > args.tile_count || first_in_heap + count > heap.tileCount) return giveUp();
+    for (let i = 0; i < count; i++) tiles.set(first + i, heap.at(first_in_heap + i));
+  }
+  host.reserved.restore(reserved, tiles);
 }

@@ -3,6 +3,7 @@
 //   --bracket N  captures from the middle of frame N to the middle of the next
 //   --press N    presses F9 in frame N
 //   --churn      makes and drops objects each frame, and prints how much memory it has every 500
+//   --append     in D3D11, streams more vertices to buffers that launch has partly filled
 #pragma once
 #include "../../../src/capture/include/clearcut.h"
 #include "../../samples/common/app.h"
@@ -15,7 +16,8 @@ struct Script {
       : ask(arguments.number("--ask", -1)),
         bracket(arguments.number("--bracket", -2)),
         press(arguments.number("--press", -1)),
-        churn(arguments.flag("--churn")) {}
+        churn(arguments.flag("--churn")),
+        append(arguments.flag("--append")) {}
 
   void inMiddleOf(int frame) const {
     if (churn && frame % 500 == 499) reportMemory(frame + 1);
@@ -37,7 +39,7 @@ struct Script {
   }
 
   int ask, bracket, press;
-  bool churn;
+  bool churn, append;
 };
 
 constexpr UINT kSize = 16, kSamples = 4;
@@ -45,7 +47,10 @@ constexpr UINT kSize = 16, kSamples = 4;
 // A triangle over the whole viewport. Its depth is the viewport's, and its colour the constants'.
 constexpr char kFillHlsl[] = R"(
   cbuffer Fill : register(b0) { float4 color; };
-  float4 fillVS(float2 corner : POSITION) : SV_Position { return float4(corner.x, corner.y, 0, 1); }
+  float4 fillVS(float2 corner : POSITION, out float4 value : VALUE) : SV_Position {
+    value = float4(corner.x, corner.y, 0, 1);
+    return value;
+  }
   float4 fillPS() : SV_Target { return color; }
 )";
 constexpr float kCorners[] = {-1, -1, -1, 3, 3, -1};

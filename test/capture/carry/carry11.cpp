@@ -34,6 +34,10 @@ class Program {
   void drawFrame(UINT frame, const Script& script) {
     if (script.churn) churn();
     for (auto& [original, copy] : carried_) context_->CopyResource(copy.Get(), original.Get());
+    if (script.append) appendCorners();
+    context_->CopyStructureCount(counts_.Get(), 0, appendView_.Get());
+    // This also waits for the copy of the ring, which is about to be written.
+    readBack(readback_.Get(), counts_.Get());
     D3D11_MAPPED_SUBRESOURCE mapped;
     CHECK(context_->Map(ring_.Get(), 0, frame ? D3D11_MAP_WRITE_NO_OVERWRITE : D3D11_MAP_WRITE_DISCARD, 0, &mapped));
     if (!frame) std::fill_n(static_cast<uint8_t*>(mapped.pData), kRingBytes, 0xaa);
@@ -43,10 +47,6 @@ class Program {
 
     context_->Draw(3, 0);
     context_->ExecuteCommandList(list_.Get(), TRUE);
-    context_->CopyStructureCount(counts_.Get(), 0, appendView_.Get());
-    context_->CopyResource(readback_.Get(), counts_.Get());
-    CHECK(context_->Map(readback_.Get(), 0, D3D11_MAP_READ, 0, &mapped));
-    context_->Unmap(readback_.Get(), 0);
     for (BOOL passed; context_->GetData(predicate_.Get(), &passed, sizeof passed, 0) == S_FALSE;) Sleep(1);
     context_->CopyResource(gpu_.backBuffer.resource.Get(), canvas_.resource.Get());
     gpu_.endFrame();
@@ -144,21 +144,49 @@ class Program {
     setName(readback_.Get(), "Count");
   }
 
+  void readBack(ID3D11Buffer* staging, ID3D11Buffer* buffer) {
+    D3D11_MAPPED_SUBRESOURCE mapped;
+    context_->CopyResource(staging, buffer);
+    CHECK(context_->Map(staging, 0, D3D11_MAP_READ, 0, &mapped));
+    context_->Unmap(staging, 0);
+  }
+
   // Three vertices of 16 bytes.
-  void streamCorners() {
-    const auto code = compileShader(kFillHlsl, "fillVS", "vs_4_0");
-    const D3D11_SO_DECLARATION_ENTRY position{0, "SV_Position", 0, 0, 4, 0};
-    const UINT stride = 16, offset = 0;
-    ComPtr<ID3D11GeometryShader> shader;
-    CHECK(device_->CreateGeometryShaderWithStreamOutput(code->GetBufferPointer(), code->GetBufferSize(), &position, 1,
-                                                        &stride, 1, D3D11_SO_NO_RASTERIZED_STREAM, nullptr, &shader));
-    const D3D11_BUFFER_DESC desc{256, {}, D3D11_BIND_STREAM_OUTPUT | D3D11_BIND_VERTEX_BUFFER};
-    CHECK(device_->CreateBuffer(&desc, nullptr, &streamed_));
-    context_->GSSetShader(shader.Get(), nullptr, 0);
-    context_->SOSetTargets(1, streamed_.GetAddressOf(), &offset);
+  void stream(ID3D11Buffer* buffer, UINT offset) {
+    context_->IASetPrimitiveTopology(D3D11_PRIMITIVE_TOPOLOGY_POINTLIST);
+    context_->GSSetShader(streamer_.Get(), nullptr, 0);
+    context_->SOSetTargets(1, &buffer, &offset);
     context_->Draw(3, 0);
     context_->SOSetTargets(0, nullptr, nullptr);
     context_->GSSetShader(nullptr, nullptr, 0);
+    context_->IASetPrimitiveTopology(D3D11_PRIMITIVE_TOPOLOGY_TRIANGLELIST);
+  }
+
+  // The first is filled to 48 bytes, the second to its end, and the last has a size of 0.
+  void streamCorners() {
+    const auto code = compileShader(kFillHlsl, "fillVS", "vs_4_0");
+    const D3D11_SO_DECLARATION_ENTRY value{0, "VALUE", 0, 0, 4, 0};
+    const UINT stride = 16, start = 0;
+    CHECK(device_->CreateGeometryShaderWithStreamOutput(code->GetBufferPointer(), code->GetBufferSize(), &value, 1,
+                                                        &stride, 1, D3D11_SO_NO_RASTERIZED_STREAM, nullptr,
+                                                        &streamer_));
+    D3D11_BUFFER_DESC desc{256, {}, D3D11_BIND_STREAM_OUTPUT};
+    const auto bytes = noise(desc.ByteWidth, 2);
+    const D3D11_SUBRESOURCE_DATA data{bytes.data()};
+    for (auto& buffer : streamed_) CHECK(device_->CreateBuffer(&desc, &data, &buffer));
+    stream(streamed_[0].Get(), 0);
+    stream(streamed_[1].Get(), desc.ByteWidth - 48);
+    context_->SOSetTargets(1, streamed_[2].GetAddressOf(), &start);
+    context_->SOSetTargets(0, nullptr, nullptr);
+    desc = {desc.ByteWidth, D3D11_USAGE_STAGING, 0, D3D11_CPU_ACCESS_READ};
+    CHECK(device_->CreateBuffer(&desc, nullptr, &streamedSeen_));
+  }
+
+  void appendCorners() {
+    for (auto& buffer : streamed_) {
+      stream(buffer.Get(), ~0u);
+      readBack(streamedSeen_.Get(), buffer.Get());
+    }
   }
 
   // The list that is kept draws with what the one before it left bound, and its context is gone.
@@ -203,7 +231,8 @@ class Program {
   const ComPtr<ID3D11Buffer> color_ = gpu_.createBuffer("Color", D3D11_BIND_CONSTANT_BUFFER, 32);
   const ComPtr<ID3D11Buffer> listColor_ = gpu_.createBuffer("ListColor", D3D11_BIND_CONSTANT_BUFFER, 512);
   ComPtr<ID3D11InputLayout> layout_;
-  ComPtr<ID3D11Buffer> ring_, counts_, readback_, unused_, streamed_;
+  ComPtr<ID3D11Buffer> ring_, counts_, readback_, unused_, streamed_[3], streamedSeen_;
+  ComPtr<ID3D11GeometryShader> streamer_;
   ComPtr<ID3D11UnorderedAccessView> appendView_;
   ComPtr<ID3D11Predicate> predicate_;
   ComPtr<ID3D11CommandList> list_;

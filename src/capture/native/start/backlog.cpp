@@ -29,6 +29,7 @@ bool advance(QueueTrait& queue) {
     if (task.kind == QueueTask::wait && !isMet(task) && queue.backlog.size() < kLongestBacklog) break;
     if (task.kind == QueueTask::submit) applySubmit(task.recordings, queue.isCopyQueue);
     if (task.kind == QueueTask::signal) traitOf<FenceTrait>(task.fence.get())->value = task.value;
+    if (task.kind == QueueTask::remap) task.tiles.apply(), task.tiles.resource->tiles->remapsWaiting--;
   }
   return queue.backlog.size() < before;
 }
@@ -50,12 +51,14 @@ void enqueue(Facet* queue, QueueTask task) {
 }
 
 std::shared_ptr<Past> trackedFence(const void* fence) {
-  return traitOf<FenceTrait>(pastOf(fence)) ? facetOf(fence)->object->past : nullptr;
+  return traitOf<FenceTrait>(pastOf(fence)) ? heldPast(fence) : nullptr;
 }
 
 }  // namespace
 
 void QueueTask::write(uint32_t queue) const {
+  // The trace has all the mappings of such a resource as unknown.
+  if (kind == remap) return;
   if (kind == submit) {
     namespace execute = field::ID3D12CommandQueue_ExecuteCommandLists;
     Record record(queue, field::Call::ID3D12CommandQueue_ExecuteCommandLists);
@@ -103,6 +106,11 @@ void waitQueued(Facet* queue, const void* fence, uint64_t value) {
   // Behind the wait, no signal of ours could tell when the work before it is done.
   markProgress(queue);
   enqueue(queue, {.kind = QueueTask::wait, .fence = past, .value = value, .submitsBefore = submitsOf(*queue->object)});
+}
+
+void remapQueued(Facet* queue, Remap remap) {
+  remap.resource->tiles->remapsWaiting++;
+  enqueue(queue, {.kind = QueueTask::remap, .tiles = std::move(remap)});
 }
 
 void fenceSignalled(Facet* fence, uint64_t value) {

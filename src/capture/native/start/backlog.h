@@ -14,7 +14,7 @@ struct FenceTrait : Trait {
 };
 
 struct QueueTask {
-  enum Kind { submit, signal, wait };
+  enum Kind { submit, signal, wait, remap };
 
   Kind kind;
   std::shared_ptr<Past> fence;
@@ -23,6 +23,7 @@ struct QueueTask {
   std::vector<std::shared_ptr<Recording>> recordings;
   // For a wait: how many submits the queue had been given before it.
   uint64_t submitsBefore;
+  Remap tiles;
 
   // Records the queue's call.
   void write(uint32_t queue) const;
@@ -40,6 +41,7 @@ void trackFence(Past* fence, uint64_t value, UINT flags);
 void listsSubmitted(Facet* queue, UINT count, ID3D12CommandList* const* lists);
 void signalQueued(Facet* queue, const void* fence, uint64_t value);
 void waitQueued(Facet* queue, const void* fence, uint64_t value);
+void remapQueued(Facet* queue, Remap remap);
 void fenceSignalled(Facet* fence, uint64_t value);
 
 // Waits until the GPU has done all that it can, and makes the trace count submits from there. False on a timeout.

@@ -15,6 +15,9 @@ void encodePart(Encoder& e, const Part& part) {
   e.number(contents::slice, part.slice);
   e.number(contents::layer, part.layer);
   e.number(contents::filled_size, part.filledSize);
+  if (!part.tile) return;
+  e.varintTag(contents::tile);
+  e.varint(*part.tile);
 }
 
 bool isD24(DXGI_FORMAT format) {

@@ -1,6 +1,8 @@
 // Records what objects hold when a capture starts, in one layout for both APIs: plane by plane, with no padding.
 #pragma once
 
+#include <optional>
+
 #include "../memory/layout.h"
 #include "past.h"
 
@@ -14,6 +16,8 @@ struct Part {
   uint32_t layer = 0;
   // Not the buffer's bytes, but how far stream output has filled it.
   bool filledSize = false;
+  // In place of a subresource, one tile of a reserved texture.
+  std::optional<uint32_t> tile;
 };
 
 void recordBytes(const Part& part, Bytes bytes, uint64_t offset = 0);

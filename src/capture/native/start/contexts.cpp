@@ -86,7 +86,7 @@ void recordBindings(ID3D11Device* device) {
 void recordMaps(uint32_t id, const UseTrait& use, ID3D11Resource* resource) {
   namespace map = field::ID3D11DeviceContext_Map;
   auto context = immediateContextOf(Immediate(resource).device);
-  for (const UseTrait::Mapping& mapping : use.mappings) {
+  for (const UseTrait::OpenMap& mapping : use.mappings) {
     Record record(idOf(context), field::Call::ID3D11DeviceContext_Map);
     record.encoder.number(map::pResource, id);
     record.encoder.number(map::Subresource, mapping.subresource);
@@ -105,8 +105,14 @@ void recordMinLod(ID3D11Resource* resource) {
 
 void trackUse(Past& resource, UINT miscFlags) {
   auto& use = giveTrait<UseTrait>(resource);
-  use.isTiled = miscFlags & (D3D11_RESOURCE_MISC_TILED | D3D11_RESOURCE_MISC_TILE_POOL);
+  use.isTiled = miscFlags & D3D11_RESOURCE_MISC_TILED;
+  use.isTilePool = miscFlags & D3D11_RESOURCE_MISC_TILE_POOL;
   use.isClamped = miscFlags & D3D11_RESOURCE_MISC_RESOURCE_CLAMP;
+  if (use.isTiled) trackTiles(resource);
+}
+
+void tilePoolResized(HRESULT result, ID3D11Buffer* pool, uint64_t bytes) {
+  if (auto* use = SUCCEEDED(result) ? traitOf<UseTrait>(pastOf(pool)) : nullptr) use->poolBytes = bytes;
 }
 
 void deferredContextCreated(Past* context) {
@@ -161,7 +167,7 @@ void mappingOpened(Facet* context, HRESULT result, ID3D11Resource* resource, UIN
 void mappingClosing(Facet* context, ID3D11Resource* resource, UINT subresource) {
   auto* use = traitOf<UseTrait>(pastOf(resource));
   if (!use || isDeferred(context)) return;
-  std::erase_if(use->mappings, [&](const UseTrait::Mapping& mapping) {
+  std::erase_if(use->mappings, [&](const UseTrait::OpenMap& mapping) {
     if (mapping.subresource != subresource) return false;
     auto [data, rowPitch, depthPitch] = mapping.memory;
     if (spool::isRecording() && mapping.capture != spool::number() && mapping.type != D3D11_MAP_READ && data) {
@@ -185,6 +191,13 @@ std::vector<Ref<IUnknown>> holdD3D11Objects() {
     }
   }
   return held;
+}
+
+void recordPoolSize(uint32_t id, ID3D11Resource* pool, uint64_t bytes) {
+  namespace resize = field::ID3D11DeviceContext2_ResizeTilePool;
+  Record record(idOf(immediateContextOf(Immediate(pool).device)), field::Call::ID3D11DeviceContext2_ResizeTilePool);
+  record.encoder.number(resize::pTilePool, id);
+  record.encoder.number(resize::NewSizeInBytes, bytes);
 }
 
 void recordContexts(Pasts live) {

@@ -7,7 +7,7 @@
 
 // What the runtime cannot be asked about a resource.
 struct UseTrait : Trait {
-  struct Mapping {
+  struct OpenMap {
     UINT subresource;
     D3D11_MAP type;
     D3D11_MAPPED_SUBRESOURCE memory;
@@ -16,9 +16,12 @@ struct UseTrait : Trait {
   };
 
   // Those of the immediate context that are open.
-  std::vector<Mapping> mappings;
+  std::vector<OpenMap> mappings;
   bool streamedTo = false;
   bool isTiled = false;
+  bool isTilePool = false;
+  // The size of a tile pool that has been resized.
+  std::optional<uint64_t> poolBytes;
   bool isClamped = false;
 };
 
@@ -28,6 +31,7 @@ struct CommandListTrait : Trait {
 };
 
 void trackUse(Past& resource, UINT miscFlags);
+void tilePoolResized(HRESULT result, ID3D11Buffer* pool, uint64_t bytes);
 void deferredContextCreated(Past* context);
 void commandListFinished(Facet* context, Past* list, BOOL keepsBindings);
 void contextStateSwapped(Facet* context, ID3DDeviceContextState* state);
@@ -41,6 +45,8 @@ void mappingClosing(Facet* context, ID3D11Resource* resource, UINT subresource);
 
 // D3D11 destroys objects late, perhaps within a call of ours. This has it do so now, and holds those that we will read.
 std::vector<Ref<IUnknown>> holdD3D11Objects();
+
+void recordPoolSize(uint32_t id, ID3D11Resource* pool, uint64_t bytes);
 
 // Records the phases and results of queries, and then what each immediate context has bound.
 void recordContexts(Pasts live);

@@ -1,17 +1,10 @@
 // Reads D3D11 resources through copies that the CPU can map.
+#include "d3d11_contents.h"
+
 #include "../d3d11/resources.h"
-#include "contexts.h"
 #include "filled_size.h"
 
 namespace {
-
-template <class Desc>
-Desc readable(Desc desc) {
-  desc.Usage = D3D11_USAGE_STAGING;
-  desc.CPUAccessFlags = D3D11_CPU_ACCESS_READ;
-  desc.BindFlags = desc.MiscFlags = 0;
-  return desc;
-}
 
 // A staging resource of the same shape, and the flags of the original.
 struct Twin {
@@ -29,18 +22,6 @@ struct Twin {
   Ref<ID3D11Resource> staging;
   UINT mips = 1;
 };
-
-void recordMapped(Part part, const Extent& extent, const D3D11_MAPPED_SUBRESOURCE& mapped) {
-  if (extent.format == DXGI_FORMAT_UNKNOWN) return recordBytes(part, {mapped.pData, extent.width});
-  auto* data = static_cast<const char*>(mapped.pData);
-  size_t stride = hasStencil(extent.format) ? Extent{extent.format, 1}.byteSize(0, 0) : 0;
-  recordTexels(part, extent, {data, mapped.RowPitch, mapped.DepthPitch, stride});
-  if (planeCount(extent.format) < 2) return;
-  part.plane = 1;
-  size_t stencilOffset = stride == 4 ? 3 : 4;
-  recordTexels(part, extent,
-               {data + (stride ? stencilOffset : size_t{mapped.RowPitch} * extent.height), mapped.RowPitch, 0, stride});
-}
 
 bool recordByCopy(const Part& first, const Immediate& gpu, ID3D11Resource* resource, D3D11_RESOURCE_DIMENSION type) {
   Twin twin;
@@ -99,28 +80,54 @@ void recordCounter(uint32_t id, ID3D11UnorderedAccessView* view) {
 }
 
 // No copy may read it, but its memory is at hand.
-const char* recordOpenMapping(uint32_t id, ID3D11Resource* resource, const UseTrait::Mapping& mapping) {
+const char* recordOpenMapping(uint32_t id, ID3D11Resource* resource, const UseTrait::OpenMap& mapping) {
   Extent extent = extentOf(resource, 0);
   if (subresourceCount(resource) > 1 || !mapping.memory.pData || !planeCount(extent.format)) return "it was mapped";
   recordMapped({id}, extent, mapping.memory);
   return nullptr;
 }
 
+const char* recordTiled(const Past& past, ID3D11Resource* resource) {
+  auto [missing, partly] = recordTileMappings(past);
+  if (partly) return recordMappedTiles(past.id, resource, *partly) ? nullptr : kNoRoom;
+  return missing ? missing : recordResource({past.id}, resource);
+}
+
 void recordOwnResource(const Past& past, ID3D11Resource* resource) {
   auto* use = traitOf<UseTrait>(&past);
-  const char* missing = use && use->isTiled             ? "it is tiled"
+  if (use && use->isTilePool) return;
+  const char* missing = use && use->isTiled             ? recordTiled(past, resource)
                         : use && !use->mappings.empty() ? recordOpenMapping(past.id, resource, use->mappings[0])
                                                         : recordResource({past.id}, resource);
   if (missing) recordMissing({past.id}, missing, std::max(planeCount(extentOf(resource, 0).format), 1u));
   if (!use || !use->streamedTo) return;
   Part counter{.object = past.id, .filledSize = true};
   auto size = filledSizeOf(Immediate(resource), static_cast<ID3D11Buffer*>(resource));
-  size ? recordBytes(counter, {&*size, sizeof *size}) : recordMissing(counter, "DrawAuto could not count it");
+  size ? recordBytes(counter, {&*size, sizeof *size}) : recordMissing(counter, "the driver cannot append to it");
 }
 
 }  // namespace
 
+void recordMapped(Part part, const Extent& extent, const D3D11_MAPPED_SUBRESOURCE& mapped) {
+  if (extent.format == DXGI_FORMAT_UNKNOWN) return recordBytes(part, {mapped.pData, extent.width});
+  auto* data = static_cast<const char*>(mapped.pData);
+  size_t stride = hasStencil(extent.format) ? Extent{extent.format, 1}.byteSize(0, 0) : 0;
+  recordTexels(part, extent, {data, mapped.RowPitch, mapped.DepthPitch, stride});
+  if (planeCount(extent.format) < 2) return;
+  part.plane = 1;
+  size_t stencilOffset = stride == 4 ? 3 : 4;
+  recordTexels(part, extent,
+               {data + (stride ? stencilOffset : size_t{mapped.RowPitch} * extent.height), mapped.RowPitch, 0, stride});
+}
+
 void recordD3D11Contents(Pasts resources) {
+  // The resources that are mapped to a pool follow, and fill their tiles.
+  for (auto& past : resources) {
+    auto* use = traitOf<UseTrait>(past.get());
+    auto* pool = use && use->isTilePool ? realAs<ID3D11Resource>(*past) : nullptr;
+    if (pool) recordMissing({past->id}, "no resource was mapped to that tile of the pool");
+    if (pool && use->poolBytes) recordPoolSize(past->id, pool, *use->poolBytes);
+  }
   for (auto& past : resources) {
     if (auto* resource = realAs<ID3D11Resource>(*past)) recordOwnResource(*past, resource);
     if (auto* view = realAs<ID3D11UnorderedAccessView>(*past)) recordCounter(past->id, view);

@@ -1,8 +1,11 @@
 // Decides how each D3D12 resource can be read, and reads it.
+#include <set>
+
 #include "../d3d12/resources.h"
 #include "../trace/record.h"
 #include "d3d12_reader.h"
 #include "query_heaps.h"
+#include "tiles.h"
 
 namespace {
 
@@ -12,6 +15,8 @@ struct Subject {
   uint32_t id;
   ID3D12Resource* resource;
   const ResourceTrait& trait;
+  // For a reserved resource of which only some tiles can be read.
+  const TileMap* partly = nullptr;
 
   bool isBuffer() const { return trait.desc.Dimension == D3D12_RESOURCE_DIMENSION_BUFFER; }
   bool isVolume() const { return trait.desc.Dimension == D3D12_RESOURCE_DIMENSION_TEXTURE3D; }
@@ -55,7 +60,6 @@ bool directQueueCanLeave(const Status& status) {
 
 const char* obstacleTo(const Subject& subject) {
   const ResourceTrait& trait = subject.trait;
-  if (trait.reserved) return "it is a reserved resource";
   if (!planeCount(trait.desc.Format)) return "its format has no known layout";
   if (trait.desc.Flags & D3D12_RESOURCE_FLAG_RAYTRACING_ACCELERATION_STRUCTURE)
     return "it is an acceleration structure";
@@ -93,30 +97,55 @@ bool copyBuffer(D3D12Reader& reader, const Subject& subject) {
   return reader.works();
 }
 
-bool copyTexture(D3D12Reader& reader, const Subject& subject) {
+bool copySubresources(D3D12Reader& reader, const Subject& subject, UINT first, UINT count) {
   const D3D12_RESOURCE_DESC& desc = subject.trait.desc;
-  std::vector<D3D12_PLACED_SUBRESOURCE_FOOTPRINT> places(subject.subresources());
-  std::vector<UINT> rows(places.size());
+  std::vector<D3D12_PLACED_SUBRESOURCE_FOOTPRINT> places(count);
+  std::vector<UINT> rows(count);
   UINT64 size;
-  reader.device->GetCopyableFootprints(&desc, 0, places.size(), 0, places.data(), rows.data(), nullptr, &size);
+  reader.device->GetCopyableFootprints(&desc, first, count, 0, places.data(), rows.data(), nullptr, &size);
   if (size == UINT64_MAX) return false;
   ID3D12Resource* buffer = reader.reserve(size, [=](const char* data) {
     if (!data) return recordMissing({subject.id}, kNoRoom, subject.planes());
     Extent top{desc.Format, desc.Width, desc.Height, subject.isVolume() ? desc.DepthOrArraySize : 1u};
-    for (UINT index = 0; index < places.size(); index++) {
-      UINT mip = index % desc.MipLevels, above = index / desc.MipLevels;
-      size_t pitch = places[index].Footprint.RowPitch;
+    for (UINT i = 0; i < count; i++) {
+      UINT mip = (first + i) % desc.MipLevels, above = (first + i) / desc.MipLevels;
+      size_t pitch = places[i].Footprint.RowPitch;
       recordTexels({subject.id, above / subject.slices(), mip, above % subject.slices()}, top.mip(mip),
-                   {data + places[index].Offset, pitch, pitch * rows[index]});
+                   {data + places[i].Offset, pitch, pitch * rows[i]});
     }
   });
-  for (UINT index = 0; buffer && index < places.size(); index++) {
-    D3D12_TEXTURE_COPY_LOCATION to{buffer, D3D12_TEXTURE_COPY_TYPE_PLACED_FOOTPRINT, {places[index]}};
+  for (UINT i = 0; buffer && i < count; i++) {
+    D3D12_TEXTURE_COPY_LOCATION to{buffer, D3D12_TEXTURE_COPY_TYPE_PLACED_FOOTPRINT, {places[i]}};
     D3D12_TEXTURE_COPY_LOCATION from{subject.resource, D3D12_TEXTURE_COPY_TYPE_SUBRESOURCE_INDEX};
-    from.SubresourceIndex = index;
+    from.SubresourceIndex = first + i;
     reader.list->CopyTextureRegion(&to, 0, 0, 0, &from, nullptr);
   }
   return buffer;
+}
+
+bool copyMappedTiles(D3D12Reader& reader, const Subject& subject) {
+  const Tiling& tiling = subject.partly->tiling;
+  UINT firstPacked = tiling.grids.size();
+  for (UINT slice : subject.partly->slicesWithPackedMips()) {
+    if (!copySubresources(reader, subject, slice * tiling.mips + firstPacked, tiling.mips - firstPacked)) return false;
+  }
+  std::vector<UINT> all = subject.partly->standardTiles();
+  for (size_t done = 0; done < all.size() && reader.works(); done += kTilesAtOnce) {
+    std::vector tiles(all.begin() + done, all.begin() + std::min(done + kTilesAtOnce, all.size()));
+    ID3D12Resource* buffer = reader.reserve(tiles.size() * kTileBytes, [=](const char* data) {
+      if (!data) return recordMissing({subject.id}, kNoRoom);
+      recordTiles(subject.id, subject.isBuffer() ? subject.trait.desc.Width : 0, tiles, data);
+    });
+    if (!buffer) return false;
+    for (size_t i = 0; i < tiles.size(); i++) {
+      TileCoordinate at = tiling.coordinateOf(tiles[i]);
+      D3D12_TILE_REGION_SIZE one{1};
+      reader.list->CopyTiles(subject.resource, &at, &one, buffer, i * kTileBytes,
+                             D3D12_TILE_COPY_FLAG_SWIZZLED_TILED_RESOURCE_TO_LINEAR_BUFFER);
+    }
+    reader.runIfFull();
+  }
+  return reader.works();
 }
 
 const char* recordTexture(D3D12Reader& reader, const Subject& subject) {
@@ -124,35 +153,57 @@ const char* recordTexture(D3D12Reader& reader, const Subject& subject) {
   bool loads =
       desc.SampleDesc.Count > 1 || (hasStencil(desc.Format) && desc.Dimension == D3D12_RESOURCE_DIMENSION_TEXTURE2D);
   reader.borrow(subject.resource, subject.trait, subject.subresources());
-  bool done = loads ? recordByLoading(subject.id, reader, subject.resource, desc) : copyTexture(reader, subject);
+  bool done = subject.partly ? copyMappedTiles(reader, subject)
+              : loads        ? recordByLoading(subject.id, reader, subject.resource, desc)
+                             : copySubresources(reader, subject, 0, subject.subresources());
   if (reader.works()) reader.giveBack(subject.resource, subject.trait, subject.subresources());
   reader.runIfFull();
   return done ? nullptr : loads ? kNotLoadable : kNoRoom;
 }
 
-// Residency is counted, so ours leaves the program's as it was.
-const char* recordResident(D3D12Reader& reader, const Subject& subject) {
+// The heaps, or the resource itself, that may have to be made resident before it is read.
+std::vector<ID3D12Pageable*> evictableMemory(const Subject& subject, const TileMap* tiles) {
+  std::set<const Past*> heaps{subject.trait.heap};
+  if (tiles) {
+    for (auto& [tile, place] : tiles->mapped) heaps.insert(place.heap.get());
+  }
+  std::vector<ID3D12Pageable*> memory;
+  for (const Past* past : heaps) {
+    auto* heap = past ? realAs<ID3D12Heap>(*past) : nullptr;
+    D3D12_HEAP_DESC desc;
+    if (heap && (programEvicts || heap->GetDesc(&desc)->Flags & kNotResident)) memory.push_back(heap);
+  }
+  if (subject.trait.heap || subject.trait.reserved) return memory;
   D3D12_HEAP_FLAGS flags{};
   subject.resource->GetHeapProperties(nullptr, &flags);
-  ID3D12Pageable* memory = subject.trait.heap ? realAs<ID3D12Pageable>(*subject.trait.heap) : subject.resource;
-  bool pins = memory && (programEvicts || flags & kNotResident);
-  if (pins && FAILED(reader.device->MakeResident(1, &memory))) return "it is not resident";
-  const char* missing = !subject.isBuffer()           ? recordTexture(reader, subject)
-                        : copyBuffer(reader, subject) ? nullptr
-                                                      : kNoRoom;
-  if (pins && reader.run()) reader.device->Evict(1, &memory);
+  if (programEvicts || flags & kNotResident) memory.push_back(subject.resource);
+  return memory;
+}
+
+// Residency is counted, so ours leaves the program's as it was.
+const char* recordResident(D3D12Reader& reader, const Subject& subject, std::vector<ID3D12Pageable*> memory) {
+  if (!memory.empty() && FAILED(reader.device->MakeResident(memory.size(), memory.data()))) return "it is not resident";
+  const char* missing = !subject.isBuffer() ? recordTexture(reader, subject)
+                        : (subject.partly ? copyMappedTiles : copyBuffer)(reader, subject) ? nullptr
+                                                                                           : kNoRoom;
+  if (!memory.empty() && reader.run()) reader.device->Evict(memory.size(), memory.data());
   return missing;
 }
 
-const char* recordSubject(D3D12Reader& reader, const Subject& subject, Object& object, Occupants& occupants) {
-  auto* state = dynamic_cast<ResourceState*>(object.state.get());
+const char* recordSubject(D3D12Reader& reader, Subject subject, const Past& past, Occupants& occupants) {
+  if (subject.trait.reserved) {
+    auto [missing, partly] = recordTileMappings(past);
+    if (missing) return missing;
+    subject.partly = partly;
+  }
+  auto* state = dynamic_cast<ResourceState*>(past.object->state.get());
   if (state && state->mapping) return recordMappable(subject, *state->mapping) ? nullptr : "it could not be mapped";
   if (const char* obstacle = obstacleTo(subject)) return obstacle;
   if (subject.trait.heap && !subject.isBuffer() &&
       hasLostMemory(reader.device, subject.trait, occupants[subject.trait.heap])) {
     return "another resource had taken over its memory";
   }
-  return reader.works() ? recordResident(reader, subject) : kNoRoom;
+  return reader.works() ? recordResident(reader, subject, evictableMemory(subject, past.tiles.get())) : kNoRoom;
 }
 
 }  // namespace
@@ -186,8 +237,7 @@ void recordD3D12Contents(Pasts resources, bool settled) {
       }
       Subject subject{past->id, realAs<ID3D12Resource>(*past), *traitOf<ResourceTrait>(past)};
       if (!subject.resource) continue;
-      auto* missing =
-          settled ? recordSubject(reader, subject, *past->object, occupants) : "the GPU did not come to rest";
+      auto* missing = settled ? recordSubject(reader, subject, *past, occupants) : "the GPU did not come to rest";
       if (missing) recordMissing({past->id}, missing, subject.planes());
     }
   }

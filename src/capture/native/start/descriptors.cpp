@@ -12,9 +12,9 @@ using Views = std::vector<std::shared_ptr<const View>>;
 constexpr size_t kMostSlots = 1 << 24;
 
 // Its trait was given when it was made.
-DescriptorsTrait& heapOf(Slot slot) { return static_cast<DescriptorsTrait&>(*slot.heap->trait); }
+DescriptorsTrait& heapOf(DescriptorSlot slot) { return static_cast<DescriptorsTrait&>(*slot.heap->trait); }
 
-void readSlots(std::optional<Slot> start, size_t count, Views& into) {
+void readSlots(std::optional<DescriptorSlot> start, size_t count, Views& into) {
   size_t end = std::min(into.size() + count, kMostSlots);
   if (start) {
     DescriptorsTrait& heap = heapOf(*start);
@@ -25,7 +25,7 @@ void readSlots(std::optional<Slot> start, size_t count, Views& into) {
 }
 
 // The old views are left in `views`, to be freed outside the lock.
-void swapSlots(Slot start, std::span<std::shared_ptr<const View>> views) {
+void swapSlots(DescriptorSlot start, std::span<std::shared_ptr<const View>> views) {
   DescriptorsTrait& heap = heapOf(start);
   Lock lock(heap.lock);
   if (heap.views.size() < start.index + views.size()) heap.views.resize(start.index + views.size());
@@ -34,7 +34,7 @@ void swapSlots(Slot start, std::span<std::shared_ptr<const View>> views) {
 
 }  // namespace
 
-void View::encode(Encoder& e, Slot slot) const {
+void View::encode(Encoder& e, DescriptorSlot slot) const {
   CallWriter writer(e, device, method);
   e.raw(packets.from(0));
   size_t start = e.open(slotField);
@@ -43,24 +43,25 @@ void View::encode(Encoder& e, Slot slot) const {
   e.close(start);
 }
 
-void View::write(Slot slot) const {
+void View::write(DescriptorSlot slot) const {
   Encoder e;
   encode(e, slot);
   spool::addPacket(e.from(0));
 }
 
-std::optional<Slot> slotAt(D3D12_CPU_DESCRIPTOR_HANDLE handle) {
+std::optional<DescriptorSlot> slotAt(D3D12_CPU_DESCRIPTOR_HANDLE handle) {
   auto [heap, index] = findDescriptor(handle);
-  return heap && heap->past && heap->past->trait ? std::optional(Slot{heap->past.get(), index}) : std::nullopt;
+  return heap && heap->past && heap->past->trait ? std::optional(DescriptorSlot{heap->past.get(), index})
+                                                 : std::nullopt;
 }
 
-std::shared_ptr<const View> viewIn(Slot slot) {
+std::shared_ptr<const View> viewIn(DescriptorSlot slot) {
   DescriptorsTrait& heap = heapOf(slot);
   SharedLock lock(heap.lock);
   return slot.index < heap.views.size() ? heap.views[slot.index] : nullptr;
 }
 
-void keepView(Slot slot, std::unique_ptr<View> view, const EncodedCall& call) {
+void keepView(DescriptorSlot slot, std::unique_ptr<View> view, const EncodedCall& call) {
   WireField last = wireFields(call.arguments).back();
   view->device = call.object;
   view->method = call.method;

@@ -9,8 +9,8 @@ struct View : Log {
   int method;
   int slotField;
 
-  void encode(Encoder& e, Slot slot) const;
-  void write(Slot slot) const;
+  void encode(Encoder& e, DescriptorSlot slot) const;
+  void write(DescriptorSlot slot) const;
 };
 
 struct DescriptorsTrait : Trait {
@@ -19,10 +19,10 @@ struct DescriptorsTrait : Trait {
   std::vector<std::shared_ptr<const View>> views;
 };
 
-std::optional<Slot> slotAt(D3D12_CPU_DESCRIPTOR_HANDLE handle);
-std::shared_ptr<const View> viewIn(Slot slot);
+std::optional<DescriptorSlot> slotAt(D3D12_CPU_DESCRIPTOR_HANDLE handle);
+std::shared_ptr<const View> viewIn(DescriptorSlot slot);
 
-void keepView(Slot slot, std::unique_ptr<View> view, const EncodedCall& call);
+void keepView(DescriptorSlot slot, std::unique_ptr<View> view, const EncodedCall& call);
 
 // A command reads CPU descriptors as it is recorded, so its list keeps them as they are now.
 void descriptorsRead(Past* list, D3D12_CPU_DESCRIPTOR_HANDLE start, UINT count);

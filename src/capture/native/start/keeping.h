@@ -6,6 +6,7 @@
 #include "past.h"
 #include "query_heaps.h"
 #include "states.h"
+#include "tiles.h"
 
 // What becomes of a method's calls. generate/keeping.ts gives each method one.
 enum class Keep {
@@ -33,7 +34,7 @@ enum class Keep {
 struct View;
 
 // A place in a descriptor heap.
-struct Slot {
+struct DescriptorSlot {
   Past* heap;
   uint32_t index;
 };
@@ -48,8 +49,9 @@ struct Recording : Log {
   bool closed = false;
   std::vector<StateChange> changes;
   std::vector<QueryEnd> queries;
+  std::vector<Remap> remaps;
   // The slots that it fills again, as they were when a command read them.
-  std::vector<Slot> slots;
+  std::vector<DescriptorSlot> slots;
   std::vector<std::shared_ptr<const View>> views;
 };
 
@@ -89,7 +91,7 @@ class Keeper {
   // The log, unless the call goes into one that exists already.
   std::unique_ptr<Log> own_;
   std::vector<Past*> given_;
-  std::optional<Slot> slot_;
+  std::optional<DescriptorSlot> slot_;
 };
 
 // While it lasts, this thread's commands go to the log, and none of its calls to the trace.

@@ -46,6 +46,7 @@ struct Trait {
 };
 
 struct Recording;
+struct TileMap;
 
 struct Past {
   uint32_t id;
@@ -59,12 +60,14 @@ struct Past {
   std::vector<std::unique_ptr<Log>> markers;
   // For a command list or a deferred context.
   std::shared_ptr<Recording> recording;
+  // For a reserved resource whose tiles we can number.
+  std::shared_ptr<TileMap> tiles;
   std::unique_ptr<Trait> trait;
   // The order of the log that took hold of it last, which saves most searches.
   std::atomic<uint64_t> heldBy = 0;
 };
 
-// Guards `creation`, `attributes`, `markers` and `object`.
+// Guards `creation`, `attributes`, `markers`, `object` and the mappings in `tiles`.
 extern SRWLOCK pastsLock;
 
 // Whether a capture can start in mid-run. Otherwise no object has a past.
@@ -80,6 +83,10 @@ Object* liveObject(uint32_t id);
 inline Past* pastOf(const void* wrapper) {
   Facet* facet = isKeeping() ? facetOf(wrapper) : nullptr;
   return facet ? facet->object->past.get() : nullptr;
+}
+
+inline std::shared_ptr<Past> heldPast(const void* wrapper) {
+  return pastOf(wrapper) ? facetOf(wrapper)->object->past : nullptr;
 }
 
 // The past of the object that a call has made, if it made one.

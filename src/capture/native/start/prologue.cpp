@@ -42,6 +42,9 @@ class Closure {
     follow(past.creation.get());
     for (auto& [key, log] : past.attributes) follow(log.get());
     if (past.recording) follow(*past.recording);
+    if (past.tiles && past.object) {
+      for (auto& [tile, place] : past.tiles->mapped) add(place.heap);
+    }
     if (auto* heap = past.object ? traitOf<DescriptorsTrait>(&past) : nullptr) {
       for (auto& view : heap->views) follow(view.get());
     }
@@ -90,7 +93,7 @@ void recordObjects(Pasts pasts) {
     auto* heap = past->object ? traitOf<DescriptorsTrait>(past.get()) : nullptr;
     for (uint32_t index = 0; heap && index < heap->views.size(); index++) {
       const View* view = heap->views[index].get();
-      Slot slot{past.get(), index};
+      DescriptorSlot slot{past.get(), index};
       if (view) sequence.add(std::max(view->order, past->creation->order), [=] { view->write(slot); });
     }
   }
@@ -120,7 +123,7 @@ class Recordings {
   // Recordings fill slots as they once were.
   void restoreDescriptors() {
     std::set<std::pair<Past*, uint32_t>> restored;
-    for (Slot slot : std::exchange(refilled_, {})) {
+    for (DescriptorSlot slot : std::exchange(refilled_, {})) {
       auto view = slot.heap->object && restored.emplace(slot.heap, slot.index).second ? viewIn(slot) : nullptr;
       if (view) view->write(slot);
     }
@@ -135,7 +138,7 @@ class Recordings {
   }
 
   std::map<const Past*, const Recording*> held_;
-  std::vector<Slot> refilled_;
+  std::vector<DescriptorSlot> refilled_;
 };
 
 void recordBacklogs(Pasts live, Recordings& recordings) {

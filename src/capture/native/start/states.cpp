@@ -108,8 +108,11 @@ ResourceTrait* trackResource(Past* resource, D3D12_BARRIER_LAYOUT layout) {
   return trait;
 }
 
-void trackReserved(ResourceTrait* resource) {
-  if (resource) resource->reserved = true;
+void trackReserved(Past* resource) {
+  auto* trait = traitOf<ResourceTrait>(resource);
+  if (!trait) return;
+  trait->reserved = true;
+  trackTiles(*resource);
 }
 
 void trackPlaced(ResourceTrait* resource, const void* heap, uint64_t offset) {

@@ -47,7 +47,7 @@ struct StateChange {
 // The last argument is a state or a layout.
 ResourceTrait* trackResource(Past* resource, D3D12_RESOURCE_STATES state);
 ResourceTrait* trackResource(Past* resource, D3D12_BARRIER_LAYOUT layout);
-void trackReserved(ResourceTrait* resource);
+void trackReserved(Past* resource);
 void trackPlaced(ResourceTrait* resource, const void* heap, uint64_t offset);
 
 void barriersRecorded(Facet* list, UINT count, const D3D12_RESOURCE_BARRIER* barriers);

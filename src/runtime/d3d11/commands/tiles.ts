@@ -1,7 +1,7 @@
 // Tiled resources and their pools.
 import * as api from '../../../generated/enums.js';
 import { bufferResource } from '../../../ops/geometry.js';
-import type { Resource } from '../../../ops/resource.js';
+import type { BufferRange, Resource } from '../../../ops/resource.js';
 import { failed } from '../../../trace/call.js';
 import { copyTileMappings, tileCopyOps, updateTileMappings, type TileRegion } from '../../memory/tile-calls.js';
 import { TileHeap } from '../../memory/tile-heap.js';
@@ -15,16 +15,18 @@ import { needResource } from './arguments.js';
 /** The arrangement of a tile that was cut off its pool. */
 const GONE = 'gone';
 
-function poolOf({ host }: Context, object: ResourceObject): TileHeap {
+export function poolOf({ host }: Pick<Context, 'host'>, object: ResourceObject): TileHeap {
   if (object.pool) return object.pool.tiles;
   const memory = new Map<number, Resource>();
-  const tiles = new TileHeap(Math.floor(object.resource.width / TILE_BYTES), (index) => {
+  const bytesAt = (index: number): BufferRange => {
     const resource =
       memory.get(index) ??
       host.journal.adopt(bufferResource(host.internalId(), TILE_BYTES, 'undefined', object.resource.createdAt));
     memory.set(index, resource);
     return { resource, offset: 0, size: TILE_BYTES };
-  });
+  };
+  const isOlder = host.reserved.olderHeaps.has(object.resource);
+  const tiles = new TileHeap(Math.floor(object.resource.width / TILE_BYTES), bytesAt, isOlder);
   object.pool = { tiles, memory };
   return tiles;
 }

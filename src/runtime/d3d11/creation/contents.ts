@@ -2,7 +2,8 @@
 import type { Resource } from '../../../ops/resource.js';
 import type { ArgsOf } from '../../../trace/call.js';
 import type { Handlers } from '../../handlers.js';
-import { fillContents } from '../../pipeline/contents.js';
+import { fillContents, restoreTiles } from '../../pipeline/contents.js';
+import { poolOf } from '../commands/tiles.js';
 import type { Services } from '../context.js';
 import { kindOf } from '../objects/query-kinds.js';
 import type { Registry } from '../objects/registry.js';
@@ -27,6 +28,17 @@ export const CONTENTS_HANDLERS: Handlers<Services> = {
   'Capture.Contents'({ objects, chains, host }, call) {
     const image = chains.queuedImage(call.args.object, call.args.slice);
     const resource = image ?? memoryOf(objects, call.args);
-    if (resource) fillContents(host, call, resource, image && { slice: 0 });
+    if (!resource) return;
+    if (resource.dimension === 'buffer') host.reserved.olderHeaps.add(resource);
+    fillContents(host, call, resource, image && { slice: 0 });
+  },
+
+  'Capture.Tiles'(services, { args }) {
+    const object = services.objects.find(args.resource);
+    if (object?.type !== 'resource') return;
+    restoreTiles(services.host, object.resource, args, (id) => {
+      const pool = services.objects.find(id);
+      return pool?.type === 'resource' ? poolOf(services, pool) : null;
+    });
   },
 };

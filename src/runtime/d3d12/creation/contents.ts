@@ -3,12 +3,13 @@ import * as api from '../../../generated/enums.js';
 import { subresourceCount } from '../../../ops/geometry.js';
 import type { ArgsOf } from '../../../trace/call.js';
 import type { Handlers } from '../../handlers.js';
-import { fillContents } from '../../pipeline/contents.js';
+import { fillContents, restoreTiles } from '../../pipeline/contents.js';
 import { INVALID_CALL } from '../../pipeline/rules.js';
 import { refuse } from '../../refusal.js';
 import { ALL_SUBRESOURCES } from '../commands/barriers.js';
 import type { Device } from '../device.js';
 import type { QueryHeap } from '../objects/query-heap.js';
+import { tilesOf } from '../tile-mappings.js';
 import { PerSubresource } from '../tracking/per-subresource.js';
 import { ANY_PATTERN } from '../tracking/sample-patterns.js';
 import { layoutState, RESERVED_STATE_BITS, State, stateName } from '../tracking/state-names.js';
@@ -32,7 +33,10 @@ export const STARTING_POINT: Handlers<Device> = {
 
   'Capture.Contents'({ objects, host }, call) {
     const object = objects.get(call.args.object);
-    if (object?.type === 'heap') fillContents(host, call, object.buffer);
+    if (object?.type === 'heap') {
+      host.reserved.olderHeaps.add(object.buffer);
+      fillContents(host, call, object.buffer);
+    }
     if (object?.type === 'query heap')
       fillContents(host, call, object.results, isDriverChosen(object) ? { unused: true } : {});
     if (object?.type !== 'resource') return;
@@ -42,6 +46,17 @@ export const STARTING_POINT: Handlers<Device> = {
       object.samplePatterns = new PerSubresource(object.resource, ANY_PATTERN);
     if (call.args.data.size > 0 && !object.resource.placement) object.occupancy?.heap.active.add(object);
     fillContents(host, call, object.resource);
+  },
+
+  'Capture.Tiles'(device, { args }) {
+    const object = device.objects.get(args.resource);
+    if (object?.type !== 'resource') return;
+    // One with no mapped tile has no Contents to say this.
+    object.uninitialised = null;
+    restoreTiles(device.host, object.resource, args, (id) => {
+      const heap = device.objects.get(id);
+      return heap?.type === 'heap' && !heap.doubt ? tilesOf(device, heap) : null;
+    });
   },
 
   'Capture.States'(device, { args }) {
