@@ -10,6 +10,7 @@ import { htmlFlag } from '../src/cli/html-flag.js';
 import { bisectLines } from '../src/cli/print/bisect.js';
 import { replayFlags, replaySettings } from '../src/cli/replay-flags.js';
 import { InputError } from '../src/io/errors.js';
+import { withRun } from '../src/replay/long/run-cache.js';
 import { withReplayer } from '../src/replay/replayer.js';
 
 const EXIT_CODES = { found: EXIT.ok, same: EXIT.different, unexplained: EXIT.unanswered, unknown: EXIT.unanswered };
@@ -63,12 +64,16 @@ export default class Bisect extends ComparingCommand {
     if (args.bad === undefined) {
       refuse(flags, ['frame', 'ignore', 'max-replays'], 'two traces');
       const condition = conditionOf(flags);
-      const { timeline } = await this.load(args.good, settings);
-      result = withReplayer(settings, (replayer) => bisectCondition(timeline, replayer, condition, options));
+      const reading = this.progress.stage(`Reading ${args.good}`);
+      result = withRun(await this.openTrace(args.good), { ...settings, reading }, (run) =>
+        withReplayer(settings, (replayer) => bisectCondition(run, replayer, condition, options)),
+      );
     } else {
       refuse(flags, Object.keys(conditionFlags), 'one trace');
       const comparison = await this.compare(args.good, args.bad, settings);
-      result = withReplayer(settings, (replayer) => bisectPair(comparison, replayer, options));
+      result = withReplayer(settings, (replayer) =>
+        bisectPair(comparison, replayer, { ...options, progress: this.progress.stage('Finding the outputs') }),
+      );
     }
     this.print(...bisectLines(result));
     const named = 'writer' in result && result.writer ? [result.writer] : result.culprits;

@@ -1,5 +1,6 @@
 import { Args, Flags } from '@oclif/core';
-import { diff, type DiffResult } from '../src/analysis/diff/diff.js';
+import type { EventChange } from '../src/analysis/diff/call-changes.js';
+import { diffSpooled, type DiffResult } from '../src/analysis/diff/diff.js';
 import { EXIT } from '../src/cli/base-command.js';
 import { leniencyFlags, leniencyOf } from '../src/cli/compare-flags.js';
 import { ComparingCommand } from '../src/cli/comparing-command.js';
@@ -7,7 +8,11 @@ import { outputFlag, resourceFlag } from '../src/cli/flags.js';
 import { htmlFlag } from '../src/cli/html-flag.js';
 import { diffLines, verdictLine } from '../src/cli/print/diff.js';
 import { replayFlags, replaySettings } from '../src/cli/replay-flags.js';
+import { jsonPieces } from '../src/cli/print/json.js';
+import type { SpooledList } from '../src/io/spooled-list.js';
 import { withReplayer } from '../src/replay/replayer.js';
+
+type Result = DiffResult<SpooledList<EventChange>>;
 
 const EXIT_CODES = { same: EXIT.ok, different: EXIT.different, unknown: EXIT.unanswered };
 
@@ -33,18 +38,24 @@ export default class Diff extends ComparingCommand {
     ...replayFlags,
   };
 
-  async run(): Promise<DiffResult> {
+  async run(): Promise<Result> {
     const { args, flags } = await this.parse(Diff);
     const settings = replaySettings(flags);
     const comparison = await this.compare(args.a, args.b, settings);
     const options = { ...leniencyOf(flags), resource: flags.resource, strict: flags.strict, images: flags.output };
     const result = withReplayer(settings, (replayer) =>
-      diff(comparison, replayer, { ...options, progress: this.progress.stage('Comparing contents') }),
+      diffSpooled(comparison, replayer, { ...options, progress: this.progress.stage('Comparing contents') }),
     );
     this.print(...diffLines(result));
     const frames = result.resources.flatMap(({ frame }) => frame ?? []);
     await this.writeHtml(flags, [args.a, args.b], { frames, headlines: [verdictLine(result)] });
     process.exitCode = EXIT_CODES[result.verdict];
     return result;
+  }
+
+  /** The lists of changes may be too long to hold. Their files go when the process ends. */
+  protected override logJson(json: object): void {
+    this.progress.clear();
+    for (const piece of jsonPieces(json)) process.stdout.write(piece);
   }
 }

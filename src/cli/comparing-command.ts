@@ -7,10 +7,10 @@ import { BaseCommand } from './base-command.js';
 import { sessionSettings } from './html-flag.js';
 import type { ReplayFlags, ReplaySettings } from './replay-flags.js';
 
-/** A command that holds whole traces in memory to compare or search them. */
+/** A command that compares two traces. */
 export abstract class ComparingCommand extends BaseCommand {
-  protected async load(path: string, options: RuntimeOptions): Promise<Subject> {
-    return loadSubject(await this.openTrace(path), options, this.progress.stage(`Reading ${path}`));
+  private async load(path: string, options: RuntimeOptions): Promise<Subject> {
+    return loadSubject(await this.openTrace(path), { ...options, reading: this.progress.stage(`Reading ${path}`) });
   }
 
   /** A what-if applies to the second trace only. */

@@ -5,8 +5,8 @@ import { Comparison } from '../analysis/diff/comparison.js';
 import { diff as diffComparison, type DiffResult } from '../analysis/diff/diff.js';
 import { loadSubject } from '../analysis/diff/subject.js';
 import type { Leniency } from '../analysis/diff/texels.js';
+import { withRun } from '../replay/long/run-cache.js';
 import { withReplayer, type Replayer } from '../replay/replayer.js';
-import { Timeline } from '../replay/timeline.js';
 import { withReader } from '../trace/reader.js';
 import { settingsOf, type ReplayOptions, type Trace } from './trace.js';
 
@@ -67,8 +67,9 @@ export function bisect(
   if ('path' in second)
     return comparing(first, second, options, (comparison, replayer) => bisectPair(comparison, replayer, options));
   const condition = chooseCondition(second, (option) => option);
-  return withReader(first.path, (reader) => {
-    const timeline = Timeline.of(reader.calls(), settingsOf(second));
-    return withReplayer(second, (replayer) => bisectCondition(timeline, replayer, condition, second));
-  });
+  return withReader(first.path, (reader) =>
+    withRun(reader, settingsOf(second), (run) =>
+      withReplayer(second, (replayer) => bisectCondition(run, replayer, condition, second)),
+    ),
+  );
 }

@@ -175,7 +175,7 @@ export class Dataflow implements Moment {
   }
 
   private versionAt(resource: Resource, index: number): Version {
-    return (this.versionsOf(resource)[index] ??= this.startingVersion(subresourceAt(resource, index)));
+    return this.versions.get(resource)?.[index] ?? this.startingVersion(subresourceAt(resource, index));
   }
 
   private startingVersion(subresource: Subresource): Version {

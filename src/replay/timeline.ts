@@ -12,6 +12,12 @@ import { findResource } from './find-resource.js';
 import { noSuchEvent } from '../runtime/no-such-event.js';
 import type { Moment } from './replayer.js';
 
+export class NotHeldError extends Error {
+  constructor(readonly event: number) {
+    super(`Event ${event} is not held`);
+  }
+}
+
 /** What a timeline that holds only some events knows of the whole run. */
 export interface Surroundings {
   readonly eventCount: number;
@@ -65,7 +71,7 @@ export class Timeline {
 
   event(id: number): Event {
     if (this.holds(id)) return this.events[this.indexOf(id)];
-    if (Number.isInteger(id) && id >= 0 && id < this.eventCount) throw new Error(`Event ${id} is not held`);
+    if (Number.isInteger(id) && id >= 0 && id < this.eventCount) throw new NotHeldError(id);
     throw noSuchEvent(id, this.eventCount);
   }
 

@@ -12,14 +12,15 @@ export const replayer = new Replayer({ threads: 1, cacheBytes: 2 ** 27 });
 
 export const runOf = (calls, options) => IndexedRun.read({ calls: () => calls }, options);
 
-export const subjectOf = (calls) => loadSubject({ calls: () => calls });
+export const subjectOf = (calls, options) => loadSubject({ calls: () => calls }, options);
 
 export const sampleCalls = (name) => [...new TraceReader(sampleTrace(name)).calls()];
 
-export const diffCalls = (a, b, options) => diff(new Comparison(subjectOf(a), subjectOf(b)), replayer, options);
+export const diffCalls = (a, b, options) =>
+  diff(new Comparison(subjectOf(a, options), subjectOf(b, options)), replayer, options);
 
 export const bisectCalls = (good, bad, options) =>
-  bisectPair(new Comparison(subjectOf(good), subjectOf(bad)), replayer, options);
+  bisectPair(new Comparison(subjectOf(good, options), subjectOf(bad, options)), replayer, options);
 
 /** Records one D3D12 list over 8x8 targets, which are made at first use. `padding` shifts every id and heap slot. */
 export function clearing(record, { padding = 0, format = 'R8G8B8A8_UNORM', named = true } = {}) {

@@ -2,10 +2,13 @@ import { valuesText } from '../../formats/text.js';
 import { writeEventImages, type EventImage } from '../../images/event-images.js';
 import { selectSubresource, selectSurface, type Selection } from '../../images/selection.js';
 import { countMarks, type Surface } from '../../images/surface.js';
+import { BitSet } from '../../io/bit-set.js';
 import { InputError } from '../../io/errors.js';
+import { regionOf } from '../../ops/geometry.js';
 import type { Resource, Subresource } from '../../ops/resource.js';
 import type { Moment, Replayer } from '../../replay/replayer.js';
-import type { Timeline } from '../../replay/timeline.js';
+import type { IndexedRun } from '../../replay/long/indexed-run.js';
+import { NotHeldError, type Timeline } from '../../replay/timeline.js';
 import { nonFiniteOrigin, type NonFiniteOrigin } from '../debug/non-finite.js';
 import { eventText, reportEvent, type EventReport } from '../diff/event-report.js';
 import { subresourceText } from '../diff/output-report.js';
@@ -49,9 +52,18 @@ export interface ConditionResult {
   readonly replays: number;
 }
 
-function lastPresented({ events }: Timeline, position: number): Resource {
-  for (let id = position - 1; id >= 0; id--) {
-    for (const op of events[id].ops) if (op.kind === 'output' && op.via === 'present') return op.source.resource;
+/** So many frames before each that the image depends on are held too, since they show through where a clear is removed. */
+const FRAMES_BEHIND = 3;
+
+function lastPresented(run: IndexedRun, position: number): Resource {
+  const starts = run.outline.frameStarts.filter((start) => start > 0 && start <= position);
+  // A Present is the last event of its frame. One may present nothing, so the search goes on in ever longer strides.
+  for (let count = 2; starts.length > 0; count *= 8) {
+    const ends = new BitSet();
+    for (const start of starts.splice(-count)) ends.add(start - 1);
+    const ops = Array.from(run.work(ends), (event) => event.ops).flat();
+    const op = ops.findLast((one) => one.kind === 'output' && one.via === 'present');
+    if (op?.kind === 'output') return op.source.resource;
   }
   throw new InputError('Nothing has been presented by then, so name the resource to judge with --resource.');
 }
@@ -59,8 +71,6 @@ function lastPresented({ events }: Timeline, position: number): Resource {
 class ConditionSearch {
   private replays = 0;
   private sawGood = false;
-  private readonly position: number;
-  private readonly subresource: Subresource;
   private readonly subject: string;
 
   constructor(
@@ -68,14 +78,10 @@ class ConditionSearch {
     private readonly replayer: Replayer,
     private readonly condition: Condition,
     private readonly options: ConditionOptions,
+    private readonly subresource: Subresource,
+    private readonly position: number,
   ) {
-    this.position = options.event === undefined ? timeline.events.length : timeline.event(options.event).id + 1;
-    const resource =
-      options.resource === undefined
-        ? lastPresented(timeline, this.position)
-        : timeline.resource(options.resource, this.position);
-    this.subresource = selectSubresource(resource, options, timeline.catalog.label(resource.id));
-    this.subject = this.textOf(this.subresource);
+    this.subject = this.textOf(subresource);
   }
 
   run(): ConditionResult {
@@ -169,9 +175,9 @@ class ConditionSearch {
     const eventsOf = (moment: Moment): number[] =>
       [...coneOf([moment.versionOf(subresource)])].map(({ event }) => event);
     const needed = new Set(eventsOf(timeline.before(position)));
-    const { frame } = timeline.events[removed[0]];
+    const [{ id: frameStart }] = timeline.eventsOf(timeline.event(removed[0]).frame);
     const showsThrough = eventsOf(rerun(timeline, withoutClears(timeline, removed), position)).some(
-      (id) => !needed.has(id) && timeline.events[id].frame < frame,
+      (id) => !needed.has(id) && id < frameStart,
     );
     return showsThrough ? ' But an earlier frame then shows through, which may only hide the cause.' : '';
   }
@@ -231,7 +237,7 @@ class ConditionSearch {
 
   private culprit(id: number, change: ConditionCulprit['change'], predicate: string): ConditionCulprit {
     const { timeline } = this;
-    const event = timeline.events[id];
+    const event = timeline.event(id);
     const culprit = { ...reportEvent(event, timeline.catalog), change, sentence: `${eventText(event)} ${predicate}.` };
     if (this.options.images === undefined) return culprit;
     const position = {
@@ -255,10 +261,31 @@ class ConditionSearch {
 
 /** Finds the event that made a condition hold in one trace, or the clears whose removal ends it. */
 export function bisectCondition(
-  timeline: Timeline,
+  run: IndexedRun,
   replayer: Replayer,
   condition: Condition,
   options: ConditionOptions = {},
 ): ConditionResult {
-  return new ConditionSearch(timeline, replayer, condition, options).run();
+  if (options.event !== undefined) run.frameOf(options.event);
+  const position = options.event === undefined ? run.eventCount : options.event + 1;
+  const resource =
+    options.resource === undefined ? lastPresented(run, position) : run.resource(options.resource, position);
+  const subresource = selectSubresource(resource, options, run.catalog.label(resource.id));
+  const frames = new BitSet();
+  const hold = (event: number, behind: number): void =>
+    void frames.addRange(Math.max(0, run.frameOf(event) - behind), run.frameOf(event) + 1);
+  if (!run.held) {
+    hold(position - 1, 0);
+    for (const event of run.slice({ goals: [{ regions: [regionOf(subresource)], position }] }).events)
+      hold(event, FRAMES_BEHIND);
+  }
+  for (;;) {
+    try {
+      return new ConditionSearch(run.timelineOf(frames), replayer, condition, options, subresource, position).run();
+    } catch (error) {
+      // The condition already held before the frames that the image is made in.
+      if (!(error instanceof NotHeldError)) throw error;
+      hold(error.event, frames.size);
+    }
+  }
 }

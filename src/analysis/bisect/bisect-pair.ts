@@ -1,18 +1,19 @@
-import { writeEventImages } from '../../images/event-images.js';
+import type { BitSet } from '../../io/bit-set.js';
 import { counted } from '../../io/text.js';
-import { coneOf } from '../../replay/cone.js';
 import type { Replayer } from '../../replay/replayer.js';
 import type { Change } from '../changes/change.js';
-import { changesAt } from '../changes/changes.js';
 import { CLOCK_HINT } from '../changes/clock.js';
 import type { Comparison } from '../diff/comparison.js';
-import { ownOps } from '../diff/op-comparer.js';
 import { writeOutputImages } from '../diff/output-images.js';
 import { outputText, reportOutput, type OutputReport } from '../diff/output-report.js';
+import { SIDES } from '../diff/pairs.js';
+import { regionOfPlace } from '../diff/scan.js';
 import { NO_DIFFERENCES } from '../diff/texels.js';
 import { unrelatedText } from '../diff/unrelated.js';
+import { ChangeSet } from './change-set.js';
+import { culpritImages } from './culprit-images.js';
 import { CulpritWriter, type Culprit } from './culprit.js';
-import { rerun } from './rerun.js';
+import { PairScan } from './pair-scan.js';
 import { Search, type Finding, type SearchResult } from './search.js';
 import { diagnose, outcomeAt, type Diagnosis, type Symptom, type SymptomOptions } from './symptom.js';
 import { Undoer } from './undo.js';
@@ -24,6 +25,8 @@ export interface BisectOptions extends SymptomOptions {
   readonly images?: string;
   /** The search stops after so many replays, with what it has by then. */
   readonly maxReplays?: number;
+  /** Gets the share of the frames in which outputs have been looked for. */
+  readonly progress?: (share: number) => void;
   /** Called before each replay with a change undone. */
   readonly onReplay?: (replays: number) => void;
 }
@@ -61,69 +64,80 @@ const NOTHING_FOUND = {
 const MOST_SUSPECTS = 10;
 
 class PairBisect {
-  private readonly undoer: Undoer;
-  private readonly writer: CulpritWriter;
+  private readonly comparison: Comparison;
 
   constructor(
-    private readonly comparison: Comparison,
-    private readonly replayer: Replayer,
+    private readonly scan: PairScan,
     private readonly options: BisectOptions,
   ) {
-    this.undoer = new Undoer(comparison);
-    this.writer = new CulpritWriter(comparison, this.undoer);
+    this.comparison = scan.comparison;
   }
 
   run(): BisectResult {
-    const { comparison, options } = this;
-    const diagnosis = diagnose(comparison, this.replayer, options);
+    const { comparison, scan, options } = this;
+    const diagnosis = diagnose(scan, options);
     const { symptoms, unknown, unmatched } = diagnosis;
-    const unrelated = (symptoms.length > 0 || unknown || unmatched) && unrelatedText(comparison);
+    const unrelated = (symptoms.length > 0 || unknown || unmatched) && unrelatedText(comparison, scan.calls);
     if (unrelated) return { ...NOTHING_FOUND, verdict: 'unexplained', sentence: `No culprit. ${unrelated}` };
     if (symptoms.length === 0) return this.withoutSymptom(diagnosis);
 
     const candidates = this.candidates(symptoms);
+    const attemptWith = (set: ChangeSet): { set: ChangeSet; undoer: Undoer } => ({
+      set,
+      undoer: new Undoer(scan, set, symptoms[0].output.b.position),
+    });
+    const narrow = attemptWith(candidates);
+    let attempt = narrow;
     const search = new Search({
       budget: options.maxReplays ?? DEFAULT_MAX_REPLAYS,
       start: outcomeAt(symptoms, null, options),
       replay: (undone) => {
         options.onReplay?.(search.replays);
-        const moment = rerun(
-          comparison.inlined.b.timeline,
-          this.undoer.rewrites(undone),
-          symptoms[0].output.b.position,
-        );
-        return outcomeAt(symptoms, { replayer: this.replayer, moment }, options);
+        return outcomeAt(symptoms, { replayer: scan.replayer, moment: attempt.undoer.replay(undone) }, options);
       },
-      identityOf: this.writer.identityOf,
+      identitiesOf: (changes) => new CulpritWriter(comparison, attempt.set).identitiesOf(changes),
     });
-    // What the dependencies do not show, such as the arguments of an indirect op, takes a wider search.
-    const wider = search.outcome(candidates)?.mends
-      ? null
-      : this.latestFirst(changesAt(comparison, comparison.pairs, true));
-    const result = search.run(wider && search.outcome(wider)?.mends ? wider : candidates);
-    return this.answer(symptoms[0], result, { candidates: candidates.length, replays: search.replays });
+    if (!search.outcome(candidates.changes)?.mends) {
+      // What the dependencies do not show, such as the arguments of an indirect op, takes a wider search.
+      const { reaching } = candidates.scope;
+      attempt = attemptWith(
+        new ChangeSet(comparison, {
+          ...candidates.scope,
+          includes: ({ place }) => reaching?.has(place) ?? true,
+          hidden: true,
+        }),
+      );
+      if (!search.outcome(attempt.set.changes)?.mends) attempt = narrow;
+    }
+    const result = search.run(attempt.set.changes);
+    return this.answer(attempt.set, symptoms[0], result, {
+      candidates: candidates.changes.length,
+      replays: search.replays,
+    });
   }
 
   /** The changes that the outputs depend on in either run. */
-  private candidates(symptoms: readonly Symptom[]): Change[] {
-    const { comparison } = this;
-    const [good, bad] = (['a', 'b'] as const).map((side) => {
-      const { timeline } = comparison.inlined[side];
-      const versions = symptoms.map(({ output }) =>
-        timeline.before(output[side].position).versionOf(output[side].subresource),
-      );
-      return new Set([...coneOf(versions)].map(({ event }) => event));
+  private candidates(symptoms: readonly Symptom[]): ChangeSet {
+    const { comparison, scan } = this;
+    const outputs = symptoms.map(({ output }) => output);
+    const [good, bad] = SIDES.map((side): BitSet =>
+      scan.cone(
+        side,
+        outputs.map(({ [side]: place }) => ({ regions: [regionOfPlace(place)], position: place.position })),
+      ),
+    );
+    const reaching = scan.reaching(outputs);
+    return new ChangeSet(comparison, {
+      reaching,
+      includes: ({ a, b }) => (a !== null && good.has(a.id)) || (b !== null && bad.has(b.id)),
+      hidden: false,
+      lastFrame: outputs[0].frame ?? comparison.frameCount - 1,
+      isHeld: !reaching || reaching.size <= scan.budget,
     });
-    const pairs = comparison.pairs.filter(({ a, b }) => (a && good.has(a.id)) || (b && bad.has(b.id)));
-    return this.latestFirst(changesAt(comparison, pairs));
-  }
-
-  private latestFirst(changes: Change[]): Change[] {
-    const placeOf = ({ sites }: Change): number => this.comparison.placeOf(sites.at(-1)!.pair);
-    return changes.sort((x, y) => placeOf(y) - placeOf(x));
   }
 
   private answer(
+    set: ChangeSet,
     worst: Symptom,
     { findings, isProved, isCut }: SearchResult,
     counts: Pick<BisectResult, 'candidates' | 'replays'>,
@@ -138,9 +152,10 @@ class PairBisect {
     const subject = outputText(comparison, worst.output);
     const settled = isProved || isCut ? findings.filter(({ isSettled }) => isSettled) : [];
     const total = findings.reduce((sum, { weight }) => sum + weight, 0);
-    const culprits = this.ranked(settled, (weight) => (total > 0 ? weight / total : 1 / findings.length));
+    new CulpritWriter(comparison, set).prepare(findings.map(({ changes }) => changes));
+    const culprits = this.ranked(set, settled, (weight) => (total > 0 ? weight / total : 1 / findings.length));
     const open = findings.filter((finding) => !settled.includes(finding));
-    const suspects = this.ranked(open, () => null).slice(0, MOST_SUSPECTS);
+    const suspects = this.ranked(set, open, () => null).slice(0, MOST_SUSPECTS);
     const hints = [
       ...([...culprits, ...suspects].some(({ followsClock }) => followsClock) ? [CLOCK_HINT] : []),
       ...(isCut ? ['--max-replays lets the search go on, and --region or --resource gives it less to explain.'] : []),
@@ -169,48 +184,35 @@ class PairBisect {
     };
   }
 
-  private ranked(findings: readonly Finding[], shareOf: (weight: number) => number | null): Culprit[] {
-    const { images } = this.options;
-    return findings
-      .map(({ changes, weight }) => ({
-        lead: changes[0],
-        weight,
-        culprit: this.writer.culprit(changes, shareOf(weight)),
-      }))
+  private ranked(set: ChangeSet, findings: readonly Finding[], shareOf: (weight: number) => number | null): Culprit[] {
+    const { images: folder } = this.options;
+    const writer = new CulpritWriter(this.comparison, set);
+    const ranked = findings
+      .map(({ changes, weight }) => ({ lead: changes[0], weight, culprit: writer.culprit(changes, shareOf(weight)) }))
       .sort(
         (x, y) =>
           +x.culprit.followsClock - +y.culprit.followsClock || y.weight - x.weight || x.culprit.event - y.culprit.event,
-      )
-      .map(({ lead, culprit }, rank) =>
-        images === undefined || culprit.share === null || rank >= MOST_SUSPECTS
-          ? culprit
-          : { ...culprit, images: this.picture(lead, images) },
       );
-  }
-
-  private picture({ sites: [{ pair }] }: Change, folder: string): Culprit['images'] {
-    const { timeline } = this.comparison.inlined.b;
-    const id = this.undoer.badEventOf(pair);
-    const acts = pair.b !== null && ownOps(pair.b).length > 0;
-    const event = acts ? pair.b! : { ...pair.a!, id, ops: this.comparison.ops.translate(ownOps(pair.a!)) };
-    const after = acts
-      ? timeline.after(id)
-      : rerun(timeline, new Map([[id, event.ops]]), Math.min(id + 1, timeline.events.length));
-    const position = { catalog: timeline.catalog, event, before: timeline.before(id), after, resource: null };
-    return writeEventImages(folder, position, this.replayer).images;
+    const pictured = ranked
+      .slice(0, MOST_SUSPECTS)
+      .flatMap(({ lead, culprit }): Change[] => (culprit.share === null ? [] : [lead]));
+    const pairs = set.explain(pictured).map(({ first }) => first.site.pair);
+    const images = folder === undefined ? [] : culpritImages(this.scan, pairs, folder);
+    return ranked.map(({ culprit }, rank) => (images[rank] ? { ...culprit, images: images[rank] } : culprit));
   }
 
   private withoutSymptom({ unknown, unmatched, compared }: Diagnosis): BisectResult {
     const { comparison } = this;
     if (unknown) {
-      const candidates = this.candidates([unknown]).sort((x, y) => +x.followsClock - +y.followsClock);
-      const distinct = new Map(
-        candidates.slice(0, MOST_SUSPECTS).map((change) => [this.writer.identityOf(change), change]),
-      );
+      const set = this.candidates([unknown]);
+      const candidates = set.changes.toSorted((x, y) => +x.followsClock - +y.followsClock);
+      const identities = new CulpritWriter(comparison, set).identitiesOf(candidates.slice(0, MOST_SUSPECTS));
+      const distinct = new Map(identities.map((identity, i) => [identity, candidates[i]]));
       return {
         ...NOTHING_FOUND,
         verdict: 'unknown',
         suspects: this.ranked(
+          set,
           [...distinct.values()].map((change) => ({ changes: [change], weight: 0, isSettled: false })),
           () => null,
         ),
@@ -233,8 +235,7 @@ class PairBisect {
         'No answer: there is nothing to compare, since the traces present, read back and write nothing in common.';
       return { ...NOTHING_FOUND, verdict: 'unknown', sentence };
     }
-    const mayDifferElsewhere =
-      this.options.resource === undefined && comparison.pairs.some((pair) => comparison.effectDiffers(pair));
+    const mayDifferElsewhere = this.options.resource === undefined && this.scan.hasDifferingEffects;
     const hint = mayDifferElsewhere ? ' Other resources may differ: diff lists them, and --resource explains one.' : '';
     const sentence = `No culprit: no difference between the traces reaches the output.${hint}`;
     return { ...NOTHING_FOUND, verdict: 'same', sentence };
@@ -243,5 +244,14 @@ class PairBisect {
 
 /** Finds the changes from a good run (`a`) to a bad one (`b`) that cause the difference in their output. */
 export function bisectPair(comparison: Comparison, replayer: Replayer, options: BisectOptions = {}): BisectResult {
-  return new PairBisect(comparison, replayer, options).run();
+  const scan = new PairScan(comparison, replayer);
+  try {
+    for (const frame of comparison.frames()) {
+      options.progress?.(frame.index / comparison.frameCount);
+      scan.add(frame);
+    }
+    return new PairBisect(scan, options).run();
+  } finally {
+    scan.close();
+  }
 }

@@ -1,13 +1,14 @@
 import type { EventImage } from '../../images/event-images.js';
+import { BitSet } from '../../io/bit-set.js';
 import { counted } from '../../io/text.js';
-import { blame, type Blame } from '../changes/blame.js';
+import type { Blame } from '../changes/blame.js';
 import { uploadTarget } from '../changes/calls.js';
 import type { Change, Source } from '../changes/change.js';
 import type { Comparison } from '../diff/comparison.js';
 import { differencesText, type Difference } from '../diff/differences.js';
 import { eventText, reportEvent, whereText, type EventReport } from '../diff/event-report.js';
 import type { Pair } from '../diff/pairs.js';
-import type { Undoer } from './undo.js';
+import type { ChangeSet } from './change-set.js';
 
 export interface Culprit extends EventReport {
   /** For a "missing" call, `event` is the one that it should have come before, and the rest describes it in GOOD. */
@@ -35,44 +36,59 @@ export interface Culprit extends EventReport {
 /** Of the changes that are folded into a culprit, so many are asked what else they say. */
 const MOST_DESCRIBED = 16;
 
-const callOf = ({ a, b, moved }: Pair): object => (b ?? moved?.b ?? a)!.call;
+/** Equal for one call, however often a list runs it. */
+function callOf({ a, b, moved }: Pair): string {
+  const inBad = b ?? moved?.b;
+  return inBad ? `bad ${inBad.call.index}` : `good ${a!.call.index}`;
+}
+
+/** Those of a culprit's changes that are described. The first is among them. */
+function described(changes: readonly Change[]): Change[] {
+  const firsts = [...new Map(changes.toReversed().map((change) => [change.family, change])).values()];
+  return [...new Set([...changes.slice(0, MOST_DESCRIBED), ...firsts.slice(0, MOST_DESCRIBED)])];
+}
 
 function changeOf({ pair, isFinder }: Blame): Culprit['change'] {
   return isFinder ? 'state' : pair.moved ? 'moved' : !pair.b ? 'missing' : !pair.a ? 'extra' : 'changed';
 }
 
 export class CulpritWriter {
-  private readonly blames = new Map<Change, Blame>();
-
   constructor(
     private readonly comparison: Comparison,
-    private readonly undoer: Undoer,
+    private readonly set: ChangeSet,
   ) {}
 
   /** Equal for one call, however often a list runs it, and for calls that repeat it in other frames. */
-  readonly identityOf = (change: Change): unknown => {
-    const blamed = this.blame(change);
-    const { a, b, differences } = blamed.pair;
-    if (change.source !== 'call') return callOf(blamed.pair);
-    const event = (b ?? a)!;
-    const all = this.comparison.argumentsOf(b ? 'b' : 'a', event);
-    return JSON.stringify([changeOf(blamed), event.call.method, event.markers, all, differences]);
-  };
+  identitiesOf(changes: readonly Change[]): string[] {
+    return this.set.explain(changes).map(({ blame: blamed }, i) => {
+      const { a, b, differences } = blamed.pair;
+      if (changes[i].source !== 'call') return callOf(blamed.pair);
+      const event = (b ?? a)!;
+      const all = this.comparison.argumentsOf(b ? 'b' : 'a', event);
+      return JSON.stringify([changeOf(blamed), event.call.method, event.markers, all, differences]);
+    });
+  }
+
+  /** Looks up at once what the culprits with these changes will say. */
+  prepare(culprits: readonly (readonly Change[])[]): void {
+    this.set.explain(culprits.flatMap(described));
+  }
 
   /** The first change is named, and the others are folded into it. */
   culprit(changes: readonly Change[], share: number | null): Culprit {
-    const { comparison, undoer } = this;
+    const { comparison } = this;
     const [lead] = changes;
-    const blamed = this.blame(lead);
+    const [{ first, blame: blamed }] = this.set.explain([lead]);
     const { a, b, moved } = blamed.pair;
     const change = changeOf(blamed);
     const event = (b ?? moved?.b ?? a)!;
-    const report = reportEvent(event, comparison[change === 'missing' ? 'a' : 'b'].timeline.catalog);
+    const report = reportEvent(event, comparison[change === 'missing' ? 'a' : 'b'].run.catalog);
     const goodEvent = (a ?? moved?.a)?.id ?? null;
     const { differences, repeats } = this.fold(changes);
-    const reach = new Set(changes.flatMap(({ sites }) => sites.map(({ pair }) => pair))).size;
+    const reached = new BitSet();
+    for (const { places } of changes) for (const place of places) reached.add(place);
 
-    const [badEvent, last] = [undoer.badEventOf(blamed.pair), comparison.b.timeline.events.length - 1];
+    const [badEvent, last] = [blamed.pair.nextInB, comparison.b.run.eventCount - 1];
     const gap = badEvent > last ? `after event ${last}` : `before event ${badEvent}`;
     const target = uploadTarget(event);
     const into = target ? `, into ${comparison.label(target)}` : '';
@@ -93,8 +109,8 @@ export class CulpritWriter {
       source: lead.source,
       goodEvent,
       differences,
-      effectEvent: clamped(undoer.badEventOf(lead.sites[0].pair)),
-      reach,
+      effectEvent: clamped(first.site.pair.nextInB),
+      reach: reached.size,
       repeats,
       share,
       followsClock: changes.every(({ followsClock }) => followsClock),
@@ -108,16 +124,9 @@ export class CulpritWriter {
 
   /** What the first change's call differs in, and how many changes lie in other calls. */
   private fold(changes: readonly Change[]): { differences: Difference[]; repeats: number } {
-    const call = callOf(this.blame(changes[0]).pair);
-    const firsts = [...new Map(changes.toReversed().map((change) => [change.family, change])).values()];
-    const asked = new Set([...changes.slice(0, MOST_DESCRIBED), ...firsts.slice(0, MOST_DESCRIBED)]);
-    const own = [...asked].map((change) => this.blame(change)).filter(({ pair }) => callOf(pair) === call);
+    const blames = this.set.explain(described(changes)).map(({ blame }) => blame);
+    const own = blames.filter(({ pair }) => callOf(pair) === callOf(blames[0].pair));
     const byPath = new Map(own.flatMap(({ differences }) => differences.map((one) => [one.path, one] as const)));
     return { differences: [...byPath.values()], repeats: changes.length - own.length };
-  }
-
-  private blame(change: Change): Blame {
-    if (!this.blames.has(change)) this.blames.set(change, blame(this.comparison, change));
-    return this.blames.get(change)!;
   }
 }

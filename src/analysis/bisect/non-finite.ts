@@ -86,7 +86,7 @@ export class NonFiniteSearch {
       differs,
     );
     const maker = infinite && this.makerOf(infinite, 'handed on');
-    if (maker && ['draw', 'dispatch'].includes(this.timeline.events[maker.event].kind)) return maker;
+    if (maker && ['draw', 'dispatch'].includes(this.timeline.event(maker.event).kind)) return maker;
     return own ? null : this.clamped();
   }
 
@@ -120,7 +120,7 @@ export class NonFiniteSearch {
     const rewrites = new Map<number, readonly Op[]>();
     return taints.find((taint) => {
       const { reader } = taint;
-      rewrites.set(reader, [refill(taint, large), ...(rewrites.get(reader) ?? ownOps(timeline.events[reader]))]);
+      rewrites.set(reader, [refill(taint, large), ...(rewrites.get(reader) ?? ownOps(timeline.event(reader)))]);
       this.onReplay();
       return shows(rerun(timeline, rewrites, this.position));
     });
@@ -160,10 +160,10 @@ export class NonFiniteSearch {
       return { ...op, accesses: [...op.accesses, access], expand: (inputs) => op.expand(inputs).map(onFloats) };
     };
     const draws = writesSinceReplaced(timeline, subresource, position, this.area).filter(
-      ({ event }) => timeline.events[event].kind === 'draw',
+      ({ event }) => timeline.event(event).kind === 'draw',
     );
     if (draws.length === 0 || subresource.plane > 0) return null;
-    const rewrites = new Map(draws.map(({ event }) => [event, ownOps(timeline.events[event]).map(onFloats)]));
+    const rewrites = new Map(draws.map(({ event }) => [event, ownOps(timeline.event(event)).map(onFloats)]));
     const [floats] = floatsAs(regionOf({ ...subresource, resource }), resource.format);
     const spotsAfter = (index: number): Spot[] => {
       this.onReplay();

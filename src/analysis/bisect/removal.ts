@@ -11,13 +11,13 @@ const MOST_PAIRS = 300;
 
 const isClear = ({ kind }: Op): boolean => kind === 'clear';
 
-export function withoutClears({ events }: Timeline, ids: readonly number[]): Rewrites {
-  return new Map(ids.map((id) => [id, ownOps(events[id]).filter((op) => !isClear(op))]));
+export function withoutClears(timeline: Timeline, ids: readonly number[]): Rewrites {
+  return new Map(ids.map((id) => [id, ownOps(timeline.event(id)).filter((op) => !isClear(op))]));
 }
 
 /** The clear with another colour, as it is shown. Null for any other event, and where the format has no such colour. */
-export function withColor({ events }: Timeline, id: number, color: readonly number[]): Rewrites | null {
-  const [op, ...others] = ownOps(events[id]);
+export function withColor(timeline: Timeline, id: number, color: readonly number[]): Rewrites | null {
+  const [op, ...others] = ownOps(timeline.event(id));
   if (op?.kind !== 'clear' || others.length > 0 || !op.fills.every(({ format }) => formatInfo(format).kind === 'plain'))
     return null;
   const fills = op.fills.map((fill) => {
@@ -38,7 +38,7 @@ function* pairsOf(clears: readonly number[]): Generator<number[]> {
 }
 
 /** Taking out every clear mends nothing, so sets are tried from small to large, and late clears first. */
-function* attempts({ events }: Timeline, clears: readonly number[]): Generator<readonly number[]> {
+function* attempts(timeline: Timeline, clears: readonly number[]): Generator<readonly number[]> {
   for (const clear of clears) yield [clear];
   let tried = 0;
   for (const pair of pairsOf(clears)) {
@@ -48,7 +48,7 @@ function* attempts({ events }: Timeline, clears: readonly number[]): Generator<r
   // One stray line of code often runs many times.
   const alike = new Map<string, number[]>();
   for (const id of clears) {
-    const { method, args } = events[id].call;
+    const { method, args } = timeline.event(id).call;
     const key = method + JSON.stringify(args, (_, value) => (typeof value === 'bigint' ? String(value) : value));
     alike.set(key, [...(alike.get(key) ?? []), id]);
   }
@@ -63,7 +63,7 @@ export function findRemoval(
   mends: (events: readonly number[]) => boolean,
 ): number[] {
   const clears = [...steps].filter(
-    ({ ops, event }) => ops.some(isClear) && ['clear', 'pass'].includes(timeline.events[event].kind),
+    ({ ops, event }) => ops.some(isClear) && ['clear', 'pass'].includes(timeline.event(event).kind),
   );
   for (const attempt of attempts(
     timeline,

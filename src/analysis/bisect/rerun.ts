@@ -5,7 +5,7 @@ import type { Timeline } from '../../replay/timeline.js';
 import { isSwapEffect, ownOps } from '../diff/op-comparer.js';
 import type { DiscardOp } from '../../ops/op.js';
 
-/** The ops that some events are to have in place of their own. The key may be one past the last event. */
+/** The ops that some events are to have in place of their own. */
 export type Rewrites = ReadonlyMap<number, readonly Op[]>;
 
 /**
@@ -13,28 +13,30 @@ export type Rewrites = ReadonlyMap<number, readonly Op[]>;
  * reach with the timeline, and so with its checkpoints.
  */
 export function rerun(timeline: Timeline, rewrites: Rewrites, position: number): Moment {
-  const { events, steps } = timeline;
   let start = position;
   for (const id of rewrites.keys()) start = Math.min(start, id);
   const dataflow = new Dataflow(timeline.before(start));
 
+  const [first, end] = [timeline.indexOf(start), timeline.indexOf(position)];
+  const events = timeline.events.slice(first, end);
+
   // A swap effect waits for its buffer's next use. A rewrite may use it sooner, so here it follows its Present at once.
   const swapEffects = new Map<number, Op[]>();
-  for (let id = start; id < position; id++) {
-    for (const op of events[id].ops.filter(isSwapEffect) as DiscardOp[]) {
+  for (const { id, ops } of events) {
+    for (const op of ops.filter(isSwapEffect) as DiscardOp[]) {
       const due = Math.max(start, op.cause! + 1);
-      swapEffects.set(due, [...(swapEffects.get(due) ?? []), op]);
+      const at = timeline.holds(due) ? due : id;
+      swapEffects.set(at, [...(swapEffects.get(at) ?? []), op]);
     }
   }
 
-  for (let id = start; id < position; id++) {
-    const step = steps[id];
-    const rewritten = rewrites.get(id);
-    const early = swapEffects.get(id);
+  events.forEach((event, i) => {
+    const [{ id }, step] = [event, timeline.steps[first + i]];
+    const [rewritten, early] = [rewrites.get(id), swapEffects.get(id)];
+    for (const version of timeline.gapBefore(id)) dataflow.setVersion(version);
     if (rewritten || early || step?.ops.some(isSwapEffect))
-      dataflow.add(id, [...(early ?? []), ...(rewritten ?? ownOps(events[id]))]);
+      dataflow.add(id, [...(early ?? []), ...(rewritten ?? ownOps(event))]);
     else if (step) dataflow.repeat(step);
-  }
-  if (position === events.length) dataflow.add(position, rewrites.get(position) ?? []);
+  });
   return dataflow;
 }

@@ -1,6 +1,7 @@
 // Lines the changes up and undoes ever more of them, which leads from BAD's picture to GOOD's. A stretch of that line
 // with one picture at both ends holds no culprit, so only the others are halved. That finds k culprits among n changes
 // in about k log n replays, and how far the picture moves over each is its share of the difference.
+import { createHash } from 'node:crypto';
 import { groupBy } from '../../io/group-by.js';
 import type { Change } from '../changes/change.js';
 
@@ -42,7 +43,7 @@ export interface SearchOptions {
   readonly start: Outcome;
   replay(undone: readonly Change[]): Outcome;
   /** Findings with one identity are one culprit. */
-  identityOf(change: Change): unknown;
+  identitiesOf(changes: readonly Change[]): unknown[];
 }
 
 const CLOCK = Symbol('clock');
@@ -54,7 +55,6 @@ const weightOf = ({ before, after }: Stretch): number => Math.abs(before.distanc
 const heaviestFirst = (x: Stretch, y: Stretch): number => weightOf(y) - weightOf(x);
 const changesIn = (all: readonly Pick<Finding, 'changes'>[]): Change[] => all.flatMap(({ changes }) => changes);
 const isValue = ({ source }: Change): boolean => source === 'value' || source === 'upload';
-const frameOf = ({ sites }: Change): number => (sites.at(-1)!.pair.b ?? sites.at(-1)!.pair.a)!.frame;
 
 export class Search {
   replays = 0;
@@ -71,9 +71,8 @@ export class Search {
   /** Null once the budget is spent. */
   outcome(undone: readonly Change[]): Outcome | null {
     for (const change of undone) if (!this.ids.has(change)) this.ids.set(change, this.ids.size);
-    const key = Uint32Array.from(undone, (change) => this.ids.get(change)!)
-      .sort()
-      .join();
+    const ids = Uint32Array.from(undone, (change) => this.ids.get(change)!).sort();
+    const key = ids.length === 0 ? '' : createHash('sha1').update(ids).digest('base64');
     if (!this.outcomes.has(key)) {
       if ((this.isCut ||= this.replays >= this.options.budget)) return null;
       this.replays++;
@@ -169,13 +168,16 @@ export class Search {
     if (families.length > 1)
       return cut(families.slice(0, this.familyOf(changes[0]) === CLOCK ? 1 : families.length >> 1).flat().length);
     // A mistake in every frame is mostly mended in the last alone.
-    const older = changes.findIndex((change) => frameOf(change) !== frameOf(changes[0]));
-    const hasLastFrame = frameOf(changes[0]) === this.lastFrame(changes[0]);
+    const older = changes.findIndex(({ lastFrame }) => lastFrame !== changes[0].lastFrame);
+    const hasLastFrame = changes[0].lastFrame === this.lastFrame(changes[0]);
     return cut(older > 0 && hasLastFrame ? older : changes.length >> 1);
   }
 
   private lastFrame({ family }: Change): number {
-    return [...this.ids.keys()].reduce((last, one) => (one.family === family ? Math.max(last, frameOf(one)) : last), 0);
+    return [...this.ids.keys()].reduce(
+      (last, one) => (one.family === family ? Math.max(last, one.lastFrame) : last),
+      0,
+    );
   }
 
   private findingsOf(stretches: readonly Stretch[]): Finding[] {
@@ -201,11 +203,10 @@ export class Search {
         })),
       ),
     );
-    const identityOf = (finding: Finding): unknown =>
-      finding.isSettled && this.familyOf(finding.changes[0]) !== CLOCK
-        ? this.options.identityOf(finding.changes[0])
-        : finding;
-    return groupBy(folded, identityOf).map(merge);
+    const named = folded.filter(({ isSettled, changes }) => isSettled && this.familyOf(changes[0]) !== CLOCK);
+    // A lone finding has no other to be the same as.
+    const identities = named.length > 1 ? this.options.identitiesOf(named.map(({ changes }) => changes[0])) : [];
+    return groupBy(folded, (finding) => identities[named.indexOf(finding)] ?? finding).map(merge);
   }
 
   /** Leaves each out in turn. What then remains of the difference is its weight, whatever the order was. */

@@ -1,12 +1,14 @@
 import { accessesOf } from '../../ops/accesses.js';
 import type { Op } from '../../ops/op.js';
-import type { Change, Edit } from '../changes/change.js';
 import { isWork } from '../../ops/work.js';
-import type { Comparison } from '../diff/comparison.js';
-import { leftOutContents } from '../diff/left-out.js';
-import { ownOps } from '../diff/op-comparer.js';
+import { Dataflow, type Moment, type Step } from '../../replay/dataflow.js';
+import { RollingDataflow } from '../../replay/long/rolling-dataflow.js';
+import type { Change, Edit } from '../changes/change.js';
+import { leftOutBy } from '../diff/left-out.js';
+import { isSwapEffect, ownOps } from '../diff/op-comparer.js';
 import type { Pair } from '../diff/pairs.js';
-import type { Rewrites } from './rerun.js';
+import type { ChangeSet } from './change-set.js';
+import type { PairScan } from './pair-scan.js';
 
 /** `good` is the same op of the good run, in the resources of the bad one. */
 function edited(op: Op, edits: readonly Edit[], good: () => Op): Op {
@@ -19,42 +21,84 @@ function edited(op: Op, edits: readonly Edit[], good: () => Op): Op {
   };
 }
 
+/** What one event of the bad run does in a replay. */
+interface Deed {
+  readonly event: number;
+  readonly ops: Op[];
+  /** It does what it did in the trace, but for when swap effects come. */
+  isAsBefore: boolean;
+}
+
 /** Turns changes back, by giving the bad run what the good one did there. */
 export class Undoer {
-  /** For each pair, its event in the bad run or, where that has none, the next one. */
-  private readonly badEvents: number[] = [];
+  /** The steps with no change undone, if they may be held. A replay shares all that its changes do not reach. */
+  private readonly unchanged = new Map<number, Step>();
 
-  constructor(private readonly comparison: Comparison) {
-    let next = 0;
-    for (const pair of comparison.pairs) this.badEvents.push(pair.b ? next++ : next);
-  }
-
-  badEventOf(pair: Pair): number {
-    return pair.b?.id ?? this.badEvents[this.comparison.placeOf(pair)];
-  }
-
-  rewrites(changes: readonly Change[]): Rewrites {
-    const { comparison } = this;
-    const undone = new Map<Pair, (Edit | null)[]>();
-    // With an overwrite undone, the bad run needs the contents that its capture left out.
-    for (const [pair, side] of leftOutContents(comparison))
-      if (side === 'b' && comparison.effectDiffers(pair)) undone.set(pair, [null]);
-    for (const { pair, edit } of changes.flatMap(({ sites }) => sites))
-      if (!undone.get(pair)?.push(edit)) undone.set(pair, [edit]);
-
-    const { events } = comparison.inlined.b.timeline;
-    const rewrites = new Map<number, readonly Op[]>();
-    // Last first, so that what is put back before an event goes in front of what is there.
-    for (const [pair, edits] of [...undone].sort(([x], [y]) => comparison.placeOf(y) - comparison.placeOf(x))) {
-      const id = this.badEventOf(pair);
-      const rest = pair.b ? [] : (rewrites.get(id) ?? (events[id] ? ownOps(events[id]) : []));
-      rewrites.set(id, [...this.opsOf(pair, edits), ...rest]);
+  /** Replays end after `position` events of the bad run. */
+  constructor(
+    private readonly scan: PairScan,
+    private readonly set: ChangeSet,
+    private readonly position: number,
+  ) {
+    const dataflow = new Dataflow();
+    for (const { event, ops, isAsBefore } of set.scope.isHeld ? this.deeds([]) : []) {
+      const known = scan.steps.b.get(event);
+      // A step of the trace holds its swap effects where they were.
+      const isSame = isAsBefore && known && ![...known.ops, ...ops].some(isSwapEffect);
+      const step = isSame ? dataflow.repeat(known) : dataflow.add(event, ops);
+      if (step && isAsBefore) this.unchanged.set(event, step);
     }
-    return rewrites;
+  }
+
+  /** The contents of the bad run with some changes undone. */
+  replay(undone: readonly Change[]): Moment {
+    if (!this.set.scope.isHeld) return this.stream(undone);
+    const dataflow = new Dataflow();
+    for (const { event, ops, isAsBefore } of this.deeds(undone)) {
+      const step = isAsBefore && this.unchanged.get(event);
+      if (step) dataflow.repeat(step);
+      else dataflow.add(event, ops);
+    }
+    return dataflow;
+  }
+
+  private stream(undone: readonly Change[]): Moment {
+    const dataflow = new RollingDataflow(this.scan.replayer);
+    for (const { event, ops } of this.deeds(undone)) {
+      dataflow.add(event, ops);
+      if (dataflow.backlog > this.scan.backlog) dataflow.settle();
+    }
+    dataflow.settle();
+    return dataflow;
+  }
+
+  /** What is put back before an event becomes part of it. The last may be one past the last event. */
+  private *deeds(undone: readonly Change[]): Generator<Deed> {
+    const { comparison, swapEffects } = this.scan;
+    const end = this.position === comparison.b.run.eventCount ? Infinity : this.position;
+    const find = this.set.finder(undone);
+    let deed = null as Deed | null;
+    for (const excerpt of this.set.excerpts()) {
+      const edits = new Map<Pair, (Edit | null)[]>();
+      for (const [, { site }] of find(excerpt))
+        if (!edits.get(site.pair)?.push(site.edit)) edits.set(site.pair, [site.edit]);
+      for (const pair of excerpt.pairs) {
+        if (pair.nextInB >= end) break;
+        // With an overwrite undone, the bad run needs the contents that its capture left out.
+        const own = leftOutBy(comparison, pair) === 'b' && comparison.effectDiffers(pair) ? [null] : edits.get(pair);
+        const early = swapEffects.get(pair.place);
+        if (!own && !early && !pair.b?.ops.length) continue;
+        if (deed && deed.event !== pair.nextInB) yield deed;
+        if (deed?.event !== pair.nextInB) deed = { event: pair.nextInB, ops: [], isAsBefore: true };
+        deed.ops.push(...(early ?? []), ...(own ? this.opsOf(pair, own) : pair.b ? ownOps(pair.b) : []));
+        deed.isAsBefore &&= !own;
+      }
+    }
+    if (deed) yield deed;
   }
 
   private opsOf({ a, b }: Pair, all: readonly (Edit | null)[]): readonly Op[] {
-    const { ops } = this.comparison;
+    const { ops } = this.scan.comparison;
     const good = a ? ownOps(a) : [];
     const edits = all.filter((edit) => edit !== null);
     if (edits.length < all.length) return ops.translate(good);

@@ -1,14 +1,16 @@
 // Changes in what is bound for a shader.
+import { remembering } from '../../io/remembering.js';
 import type { Descriptor } from '../../ops/bindings.js';
 import { descriptorAt, isTable, type Descriptors } from '../../ops/descriptor-table.js';
 import type { Json, JsonObject } from '../../runtime/event.js';
 import { describeRange, describeSampler, describeView } from '../../runtime/pipeline/describe.js';
 import { reflectBinding } from '../../shader/reflection/reflect.js';
-import type { Comparison, SideName } from '../diff/comparison.js';
+import type { Comparison } from '../diff/comparison.js';
+import type { Both, SideName } from '../diff/pairs.js';
 import type { Difference } from '../diff/differences.js';
 import { PairMemo } from '../diff/pair-memo.js';
-import type { Cause, Change, Sighting, Site, Source } from './change.js';
-import { siteAt, type Both, type Context, type Works } from './context.js';
+import type { Cause, Sighting, Source } from './change.js';
+import { siteAt, type Context, type Works } from './context.js';
 import { withBinding, withDescriptors } from '../../ops/work.js';
 import { holeCause, valueSightings, type Binding } from './values.js';
 
@@ -26,7 +28,7 @@ export interface ArraySighting {
 
 function describe(comparison: Comparison, side: SideName, descriptor: Descriptor): Json {
   if (!descriptor) return null;
-  const read = comparison.inlined[side].views.get(descriptor);
+  const read = comparison.origins[side].views.get(descriptor);
   if (descriptor.kind === 'sampler') return describeSampler(descriptor);
   if (descriptor.kind === 'constants') return read ? describeRange(read) : { constants: [...descriptor.words] };
   const view = describeView(descriptor);
@@ -51,7 +53,7 @@ function causeOf(comparison: Comparison, { pair }: Works, at: Binding, bound: Bo
   return { kind: 'state', pair, pieces: [{ a: piece, b: piece }], differences };
 }
 
-const sourceOf = ({ binding }: Binding): Source => (binding.kind === 'sampler' ? 'sampler' : 'view');
+export const sourceOf = ({ binding }: Binding): Source => (binding.kind === 'sampler' ? 'sampler' : 'view');
 
 const differing = new PairMemo<readonly number[]>();
 
@@ -87,31 +89,26 @@ export function bindingSightings(
   ];
 }
 
-/**
- * One change for all descriptors of an array from `from` on and before `to`. A heap may differ in any number that
- * nothing reads, so it is split only once a replay has shown that it matters.
- */
-export function arrayChange(comparison: Comparison, all: readonly ArraySighting[], from = 0, to = Infinity): Change {
-  const cut = new Map(
-    [...new Set(all.map(({ places }) => places))].map((places) => [
-      places,
-      places.filter((place) => place >= from && place < to),
-    ]),
-  );
-  const sightings = all.filter(({ places }) => cut.get(places)!.length > 0);
+/** Makes sightings of the descriptors of an array from `from` on and before `to`, or gives null where none of those differs. */
+export function arraySighter(
+  comparison: Comparison,
+  [from, to]: readonly [number, number],
+): (whole: ArraySighting) => Sighting | null {
+  const within = remembering((places: readonly number[]) => places.filter((place) => place >= from && place < to));
   const patched = new PairMemo<Descriptors>();
-  const sites = sightings.map(({ works, at, bound: { a: good }, places }): Site => {
+  return ({ key, works, at, bound, places: all }) => {
+    const places = within(all);
+    if (places.length === 0) return null;
     const patch = (old: Descriptors): Descriptors =>
-      patched.get(old, good, () => withDescriptors(old, comparison.ops.translate(good), cut.get(places)!));
-    return siteAt(works, (work) => withBinding(work, at.stage, at.indices.b, patch));
-  });
-  const [{ key, works, at, bound, places }] = sightings;
-  const union = cut.size === 1 ? cut.get(places)! : [...new Set([...cut.values()].flat())].sort((x, y) => x - y);
-  const middle = union[union.length >> 1];
-  const split = (): Change[] => [
-    arrayChange(comparison, sightings, from, middle),
-    arrayChange(comparison, sightings, middle, to),
-  ];
-  const cause = causeOf(comparison, works, at, bound, cut.get(places)![0]);
-  return { source: sourceOf(at), family: key, followsClock: false, sites, cause, ...(union.length > 1 && { split }) };
+      patched.get(old, bound.a, () => withDescriptors(old, comparison.ops.translate(bound.a), places));
+    const site = siteAt(works, (work) => withBinding(work, at.stage, at.indices.b, patch));
+    return {
+      key,
+      source: sourceOf(at),
+      family: key,
+      followsClock: false,
+      site,
+      cause: causeOf(comparison, works, at, bound, places[0]),
+    };
+  };
 }

@@ -1,10 +1,10 @@
 // A change shows at a draw, but an earlier call made it. This finds that call.
-import type { Event, Piece } from '../../runtime/event.js';
-import type { Comparison, SideName } from '../diff/comparison.js';
+import type { Comparison } from '../diff/comparison.js';
 import { valueDifferences, type Difference } from '../diff/differences.js';
 import { texelLayout } from '../diff/layouts.js';
-import { callDiffers, type Pair } from '../diff/pairs.js';
-import type { Cause, Change } from './change.js';
+import { callDiffers, SIDES, type Pair, type SideName } from '../diff/pairs.js';
+import type { Cause, Sighting } from './change.js';
+import { SetterSearch } from './setters.js';
 import { writersOf } from './values.js';
 
 /** The call to blame. Where no call differs, as for a descriptor that was filled differently, it is the event that found the change. */
@@ -17,36 +17,27 @@ export interface Blame {
 
 type CauseOf<Kind> = Extract<Cause, { kind: Kind }>;
 
-const SIDES = ['a', 'b'] as const;
 /** The arguments of these say where the state lies, and not what it is. */
 const INDIRECT_SETTERS = /RootDescriptorTable|RootSignature|Root32BitConstant/;
 
-/** The event that set a piece as `finder` has it, or null if it was so from the start of the list or context. */
-function setterOf(events: readonly Event[], finder: Event, piece: Piece): Event | null {
-  const holder = finder.bound?.holderOf(piece) ?? null;
-  let setter = finder;
-  for (let id = finder.id - 1; id >= 0; id--) {
-    const { queue, bound } = events[id];
-    if (queue !== finder.queue) continue;
-    if (bound !== setter.bound && (bound?.holderOf(piece) ?? null) !== holder) break;
-    setter = events[id];
-  }
-  return setter.kind === 'state' || setter.kind === 'pass' ? setter : null;
+/** For each piece of state that a cause is about, a search in each run for the call that set it. */
+export function setterSearches(cause: Cause): SetterSearch[][] {
+  if (cause.kind !== 'state') return [];
+  return cause.pieces.map((piece) => SIDES.map((side) => new SetterSearch(side, cause.pair[side]!, piece[side])));
 }
 
-function blameState(comparison: Comparison, { pair, pieces, differences }: CauseOf<'state'>, change: Change): Blame {
-  const setters = pieces.flatMap((piece) => {
-    const [a, b] = SIDES.map((side) => pair[side]!.bound?.holderOf(piece[side]) ?? null);
-    return SIDES.flatMap((side) => {
-      const setter = setterOf(comparison[side].timeline.events, pair[side]!, piece[side]);
-      const call = setter && comparison.pairOf(side, setter.id);
-      return call && callDiffers(call) ? [{ call, isUnset: (a === null) !== (b === null) }] : [];
-    });
-  });
-  // Of several pieces, one that a run has not set at all is the likeliest to have stopped the draw.
-  const [best] = setters.sort(
-    (x, y) => +y.isUnset - +x.isUnset || comparison.placeOf(y.call) - comparison.placeOf(x.call),
+function blameState(
+  { pair, differences }: CauseOf<'state'>,
+  change: Sighting,
+  searches: readonly SetterSearch[][],
+): Blame {
+  const setters = searches.flatMap(([a, b]) =>
+    [a.setter, b.setter].flatMap((call) =>
+      call && callDiffers(call) ? [{ call, isUnset: a.isUnset !== b.isUnset }] : [],
+    ),
   );
+  // Of several pieces, one that a run has not set at all is the likeliest to have stopped the draw.
+  const [best] = setters.sort((x, y) => +y.isUnset - +x.isUnset || y.call.place - x.call.place);
   if (!best) return { pair, isFinder: true, differences: differences() };
   const { call } = best;
   // A pipeline state holds shaders and other state, of which only one was proved.
@@ -55,13 +46,14 @@ function blameState(comparison: Comparison, { pair, pieces, differences }: Cause
   return {
     pair: call,
     isFinder: false,
-    differences: isOwn || !change.sites[0].edit ? (isOwn ? own : call.differences) : differences(),
+    differences: isOwn || !change.site.edit ? (isOwn ? own : call.differences) : differences(),
   };
 }
 
 /** A copy that differs, or else the upload. Bytes that were never uploaded leave the reader in its place. */
 export function writerPair(comparison: Comparison, { pair, reads, byte }: CauseOf<'bytes'>): Pair {
-  const pairsOf = (side: SideName): Pair[] => writersOf(reads[side], byte).map((id) => comparison.pairOf(side, id));
+  const pairsOf = (side: SideName): Pair[] =>
+    writersOf(reads[side], byte).map((writer) => comparison.pairOfWriter(side, writer));
   const [good, bad] = SIDES.map(pairsOf);
   const copy = [...bad.slice(1), ...good.slice(1)].find(callDiffers);
   if (copy) return copy;
@@ -71,7 +63,8 @@ export function writerPair(comparison: Comparison, { pair, reads, byte }: CauseO
     if (good[0] && !good[0].b && isAsBefore(bad[0])) return good[0];
     if (bad[0] && !bad[0].a && isAsBefore(good[0])) return bad[0];
   }
-  return { a: good[0]?.a ?? pair.a, b: bad[0]?.b ?? pair.b, differences: [] };
+  const { b, place, nextInB } = bad[0] ?? pair;
+  return { a: good[0]?.a ?? pair.a, b, place, nextInB, differences: [] };
 }
 
 /** The arguments of an upload to a texture, with its bytes as texels. */
@@ -91,9 +84,10 @@ export function callDifferences(pair: Pair): readonly Difference[] {
   return pair.differences;
 }
 
-export function blame(comparison: Comparison, change: Change): Blame {
+/** `change` is the first sighting of a change, and the searches for its setters must have ended. */
+export function blame(comparison: Comparison, change: Sighting, searches: readonly SetterSearch[][]): Blame {
   const { cause } = change;
-  if (cause.kind === 'state') return blameState(comparison, cause, change);
+  if (cause.kind === 'state') return blameState(cause, change, searches);
   if (cause.kind === 'call') return { pair: cause.pair, isFinder: false, differences: callDifferences(cause.pair) };
   const pair = writerPair(comparison, cause);
   const isCopy = (pair.b ?? pair.a)!.kind === 'copy' && pair.differences.length > 0;

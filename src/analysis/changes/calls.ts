@@ -10,7 +10,7 @@ import { valueDifferences, type Difference } from '../diff/differences.js';
 import { texelLayout, wordLayout } from '../diff/layouts.js';
 import { ownOps } from '../diff/op-comparer.js';
 import { callDiffers, type Pair } from '../diff/pairs.js';
-import type { Cause, Sighting, Site } from './change.js';
+import { pairKey, type Cause, type Sighting, type Site } from './change.js';
 import type { Context } from './context.js';
 import { isWork, stageNames, stageOf } from '../../ops/work.js';
 import { firstDifference } from './values.js';
@@ -77,7 +77,7 @@ function followsClock(context: Context, pair: Pair): boolean {
 export function callSighting(context: Context, site: Site): Sighting {
   const { pair } = site;
   const cause = { kind: 'call', pair: pair.within ?? (pair.moved && pair.a ? pair.moved : pair) } as const;
-  const common = { key: cause.pair, site, cause };
+  const common = { key: pairKey(cause.pair), site, cause };
   if (pair.within) return { ...common, source: 'submit', family: 'submit', followsClock: false };
   const event = (pair.b ?? pair.a)!;
   const target = uploadTarget(event);
@@ -90,8 +90,8 @@ export function callSighting(context: Context, site: Site): Sighting {
 }
 
 /** The first of an event's indirect arguments or copied bytes that differ. */
-export function argumentCause({ inlined }: Comparison, pair: Pair): Cause | null {
-  const [first = [], second = []] = [inlined.a.arguments.get(pair.a!.id), inlined.b.arguments.get(pair.b!.id)];
+export function argumentCause({ origins }: Comparison, pair: Pair): Cause | null {
+  const [first = [], second = []] = [origins.a.arguments.get(pair.a!), origins.b.arguments.get(pair.b!)];
   for (const [i, b] of second.slice(0, first.length).entries()) {
     const a = first[i];
     if (a.size !== b.size) continue;
@@ -124,13 +124,13 @@ export function eventSighting(context: Context, pair: Pair): Sighting {
   if (callDiffers(pair)) return callSighting(context, site);
   const common = { site, followsClock: false, family: pair.b!.call.method };
   const uploaded = argumentCause(comparison, pair);
-  if (uploaded) return { ...common, key: pair, source: 'upload', cause: uploaded };
+  if (uploaded) return { ...common, key: pairKey(pair), source: 'upload', cause: uploaded };
   const findsState = pair.b!.kind === 'draw' || pair.b!.kind === 'dispatch';
   const differences = findsState ? comparison.stateDifferences(pair) : [];
   const pieces = (findsState ? piecesOf(pair) : [{ state: 'predicate' } as const]).map((piece) => ({
     a: piece,
     b: piece,
   }));
-  const key = differences.length > 0 ? JSON.stringify(differences) : pair;
+  const key = differences.length > 0 ? JSON.stringify(differences) : pairKey(pair);
   return { ...common, key, source: 'state', cause: { kind: 'state', pair, pieces, differences: () => differences } };
 }

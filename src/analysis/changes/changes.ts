@@ -1,19 +1,18 @@
-import { groupBy } from '../../io/group-by.js';
 import type { Op } from '../../ops/op.js';
 import { specimenOf } from '../../ops/specimen.js';
 import type { Comparison } from '../diff/comparison.js';
-import { leftOutContents } from '../diff/left-out.js';
+import { leftOutBy } from '../diff/left-out.js';
 import { effectOf, ownOps } from '../diff/op-comparer.js';
 import { callDiffers, type Pair } from '../diff/pairs.js';
-import { arrayChange, type ArraySighting } from './bindings.js';
+import type { ArraySighting } from './bindings.js';
 import { argumentCause, callSighting, eventSighting } from './calls.js';
-import type { Change, Sighting } from './change.js';
-import { Context, siteAt, type Works } from './context.js';
+import type { Sighting } from './change.js';
+import { siteAt, type Context, type Works } from './context.js';
 import { drawSightings } from './fixed-state.js';
 import { argumentsOf, withArguments, type Work } from '../../ops/work.js';
 import { stageSightings } from './stages.js';
 
-type AnySighting = Sighting | ArraySighting;
+export type AnySighting = Sighting | ArraySighting;
 
 /** The draws and dispatches of two events, or null if the events differ in anything else. */
 function worksOf({ ops }: Comparison, pair: Pair): Works[] | null {
@@ -60,7 +59,7 @@ const isIndirect = ({ b }: Pair): boolean => b?.ops.some(({ kind }) => kind === 
 function sightingsAt(context: Context, pair: Pair, hidden: boolean): AnySighting[] {
   const { comparison } = context;
   const differs = comparison.effectDiffers(pair);
-  if ((!differs && !isIndirect(pair)) || leftOutContents(comparison).has(pair)) return [];
+  if ((!differs && !isIndirect(pair)) || leftOutBy(comparison, pair)) return [];
   if (!pair.a || !pair.b || pair.within) return [callSighting(context, { pair, edit: null })];
   const works = hidden && isIndirect(pair) ? null : worksOf(comparison, pair);
   if (works) return works.flatMap((both) => workSightings(context, both));
@@ -68,38 +67,12 @@ function sightingsAt(context: Context, pair: Pair, hidden: boolean): AnySighting
   return mayDiffer ? [eventSighting(context, pair)] : [];
 }
 
-/** Every change at some pairs, once for each site. */
-export function* sightings(
-  comparison: Comparison,
-  pairs: Iterable<Pair>,
-  hidden: boolean = false,
-): Generator<AnySighting> {
-  const context = new Context(comparison);
+/**
+ * Every change at some pairs of the frame that the context is at, once for each site. An indirect op may hide what it
+ * will do, so with `hidden` each counts as changed.
+ */
+export function* sightings(context: Context, pairs: readonly Pair[], hidden: boolean = false): Generator<AnySighting> {
   // A call that moved is taken out where it is, and put back where it was.
-  const all = new Set([...pairs].flatMap((pair) => (pair.moved ? [pair, pair.moved] : [pair])));
+  const all = new Set(pairs.flatMap((pair) => (pair.moved ? [pair, pair.moved] : [pair])));
   for (const pair of all) yield* sightingsAt(context, pair, hidden);
-}
-
-/** The changes at some pairs. An indirect op may hide what it will do, so with `hidden` each counts as changed. */
-export function changesAt(comparison: Comparison, pairs: readonly Pair[], hidden: boolean = false): Change[] {
-  const all = [...sightings(comparison, pairs, hidden)];
-  const arrays = groupBy(
-    all.filter((one) => 'places' in one),
-    ({ key }) => key,
-  );
-  const changes = groupBy(
-    all.filter((one) => 'site' in one),
-    ({ key }) => key,
-  ).map((group): Change => {
-    const [{ source, family, followsClock, cause }] = group;
-    return { source, family, followsClock, cause, sites: group.map(({ site }) => site) };
-  });
-  // A capture records only the bytes that changed, so the clock also makes uploads that one run lacks.
-  const moving = new Set(changes.flatMap(({ family, followsClock }) => (followsClock ? [family] : [])));
-  const isStray = ({ source, family, sites: [{ pair }] }: Change): boolean =>
-    source === 'upload' && !(pair.a && pair.b) && moving.has(family);
-  return [
-    ...changes.map((change) => (isStray(change) ? { ...change, followsClock: true } : change)),
-    ...arrays.map((array) => arrayChange(comparison, array)),
-  ];
 }

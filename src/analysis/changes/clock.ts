@@ -1,8 +1,6 @@
 // Two runs of a program that animates by the clock differ in values that also differ from frame to frame in each.
-import type { Timeline } from '../../replay/timeline.js';
 import type { Event } from '../../runtime/event.js';
-import type { Comparison, SideName } from '../diff/comparison.js';
-import type { Pair } from '../diff/pairs.js';
+import type { Both, Pair, SideName } from '../diff/pairs.js';
 import { isWork, stageNames, stageOf } from '../../ops/work.js';
 
 export const CLOCK_HINT =
@@ -10,6 +8,7 @@ export const CLOCK_HINT =
 
 /** A coarse timer may stand still for a frame or two. */
 const NEIGHBOURS = [-1, 1, -2, 2, -3, 3];
+export const CLOCK_REACH = Math.max(...NEIGHBOURS);
 
 /** A value that many events have, one for each. */
 export interface Series {
@@ -26,47 +25,32 @@ function homesOf({ call, ops }: Event): string[] {
   return [call.method, ...new Set(hashes)];
 }
 
-class Frames {
-  private readonly events: Event[][] = [];
-  private readonly homes = new Map<number, Map<string, Event[]>>();
+/** One frame of one run. */
+export class FrameValues {
+  private homes?: Map<string, Event[]>;
   private readonly values = new Map<string, ReadonlySet<string | undefined>>();
 
-  constructor({ events }: Timeline) {
-    for (const event of events) (this.events[event.frame] ??= []).push(event);
-  }
+  constructor(private readonly events: readonly Event[]) {}
 
-  valuesIn(frame: number, { home, name, valueAt }: Series): ReadonlySet<string | undefined> {
-    const key = `${frame} ${home} ${name}`;
-    if (!this.values.has(key))
-      this.values.set(
-        key,
-        new Set(
-          this.homesIn(frame)
-            .get(home)
-            ?.flatMap((event) => valueAt(event) ?? []),
-        ),
-      );
+  of({ home, name, valueAt }: Series): ReadonlySet<string | undefined> {
+    const key = `${home} ${name}`;
+    if (!this.values.has(key)) this.values.set(key, new Set(this.at(home).flatMap((event) => valueAt(event) ?? [])));
     return this.values.get(key)!;
   }
 
-  private homesIn(frame: number): ReadonlyMap<string, Event[]> {
-    if (!this.homes.has(frame)) {
-      const homes = new Map<string, Event[]>();
-      for (const event of this.events[frame] ?? [])
+  private at(wanted: string): readonly Event[] {
+    if (!this.homes) {
+      const homes = (this.homes = new Map<string, Event[]>());
+      for (const event of this.events)
         for (const home of homesOf(event)) if (!homes.get(home)?.push(event)) homes.set(home, [event]);
-      this.homes.set(frame, homes);
     }
-    return this.homes.get(frame)!;
+    return this.homes.get(wanted) ?? [];
   }
 }
 
 export class Clock {
-  private readonly frames: Record<SideName, Frames> | null;
-
-  constructor({ a, b, inlined }: Comparison) {
-    const isFixed = a.hasFixedTime && b.hasFixedTime;
-    this.frames = isFixed ? null : { a: new Frames(inlined.a.timeline), b: new Frames(inlined.b.timeline) };
-  }
+  /** `frames` must hold those round the pairs that it is asked about. With a fixed time it is empty. */
+  constructor(readonly frames: Map<number, Both<FrameValues>> = new Map()) {}
 
   /**
    * A value that moves in one run and stands still in the other is a fault, not the clock's doing. So is one that is
@@ -74,10 +58,11 @@ export class Clock {
    */
   drives({ a, b }: Pair, seriesOf: (side: SideName) => Series): boolean {
     const { frames } = this;
-    if (!frames || !a || !b) return false;
+    if (frames.size === 0 || !a || !b) return false;
     const series = { a: seriesOf('a'), b: seriesOf('b') };
     const nearby = NEIGHBOURS.map((step) => b.frame + step)
-      .map((frame) => ({ frame, a: frames.a.valuesIn(frame, series.a), b: frames.b.valuesIn(frame, series.b) }))
+      .filter((frame) => frames.has(frame))
+      .map((frame) => ({ frame, a: frames.get(frame)!.a.of(series.a), b: frames.get(frame)!.b.of(series.b) }))
       .filter((values) => values.a.size > 0 && values.b.size > 0);
     const moves = (side: SideName, event: Event): boolean => {
       const own = series[side].valueAt(event);

@@ -6,8 +6,9 @@ import { valueDifferences, type Difference } from '../diff/differences.js';
 import type { UploadRead } from '../diff/inline-uploads.js';
 import { indexLayout, vertexLayout, type Layout } from '../diff/layouts.js';
 import { PairMemo } from '../diff/pair-memo.js';
+import type { Both } from '../diff/pairs.js';
 import type { Sighting } from './change.js';
-import { siteAt, type Both, type Context, type Works } from './context.js';
+import { siteAt, type Context, type Works } from './context.js';
 import { fixedStates, withArguments, withState, type FixedState, type Work } from '../../ops/work.js';
 import { fillingOf, firstDifference, readsAtOnePlace, writersOf } from './values.js';
 
@@ -116,7 +117,7 @@ function geometrySighting(
     );
   const differences = (): Difference[] => valueDifferences(stream.layout(works.b.state), a, b);
   return {
-    key: `${family} ${writersOf(reads.b, byte)[0]}`,
+    key: `${family} ${writersOf(reads.b, byte)[0]?.id}`,
     source: 'upload',
     family,
     followsClock: partsMove(context, works, [stream]),

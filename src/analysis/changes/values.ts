@@ -5,14 +5,15 @@ import { descriptorAt } from '../../ops/descriptor-table.js';
 import type { BufferRange } from '../../ops/resource.js';
 import type { Event } from '../../runtime/event.js';
 import type { Shader, ShaderBinding } from '../../shader/shader.js';
-import type { Comparison, SideName } from '../diff/comparison.js';
+import type { Comparison } from '../diff/comparison.js';
+import type { Both, SideName } from '../diff/pairs.js';
 import { MOST_VALUES, valueDifference, type Difference } from '../diff/differences.js';
 import type { UploadRead } from '../diff/inline-uploads.js';
 import { bindingLayout, differingValues, type Value } from '../diff/layouts.js';
 import type { Filling } from '../diff/stand-ins.js';
 import type { Cause, Sighting } from './change.js';
 import type { Series } from './clock.js';
-import { siteAt, type Both, type Context, type Works } from './context.js';
+import { siteAt, type Context, type Works } from './context.js';
 import { isWork, stageOf, withBinding, type StageName } from '../../ops/work.js';
 
 /** Beyond so many elements, an array follows the clock as a whole or not at all. */
@@ -36,14 +37,14 @@ export function fillingOf({ standIns }: Comparison, view: Descriptor | BufferRan
 
 /** Where both runs read uploaded bytes, and the address is not to blame for a difference. */
 export function readsAtOnePlace(comparison: Comparison, views: Both<object>): Both<UploadRead> | null {
-  const [a, b] = [comparison.inlined.a.views.get(views.a), comparison.inlined.b.views.get(views.b)];
+  const [a, b] = [comparison.origins.a.views.get(views.a), comparison.origins.b.views.get(views.b)];
   if (!a || !b) return null;
   const isSamePlace = a.offset === b.offset && comparison.ops.same(a.resource, b.resource);
   return isSamePlace || comparison.shuffled.has(b.resource) ? { a, b } : null;
 }
 
 /** The events that brought a byte of a read there. */
-export function writersOf({ runs }: UploadRead, byte: number): readonly number[] {
+export function writersOf({ runs }: UploadRead, byte: number): readonly Event[] {
   return runs.find(({ end }) => byte < end)?.writers ?? [];
 }
 
@@ -139,7 +140,7 @@ export function valueSightings(
   const [first, second] = [fillingOf(comparison, views.a), fillingOf(comparison, views.b)];
   if (!first || !second || String(first.holes) !== String(second.holes)) return null;
   const reads = readsAtOnePlace(comparison, views);
-  const areRootConstants = !comparison.inlined.a.views.has(views.a) && !comparison.inlined.b.views.has(views.b);
+  const areRootConstants = !comparison.origins.a.views.has(views.a) && !comparison.origins.b.views.has(views.b);
   const shapeOf = (view: object): object => ({ ...view, resource: null, words: null });
   if (!(reads || areRootConstants) || !comparison.ops.same(shapeOf(views.a), shapeOf(views.b))) return null;
 
@@ -158,7 +159,7 @@ export function valueSightings(
     const cause: Cause = reads
       ? { kind: 'bytes', pair, reads, byte, differences }
       : { kind: 'state', pair, pieces: [{ a: piece, b: piece }], differences };
-    const origin = reads ? writersOf(reads.b, byte)[0] : JSON.stringify(differences());
+    const origin = reads ? writersOf(reads.b, byte)[0]?.id : JSON.stringify(differences());
     return {
       key: `${family} ${followsClock} ${origin}`,
       source: 'value',

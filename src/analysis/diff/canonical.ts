@@ -44,8 +44,6 @@ export class Made {
 export type Canonical =
   null | boolean | number | string | Bytes | Code | Made | readonly Canonical[] | { readonly [key: string]: Canonical };
 
-/** Objects whose description decides what is drawn. Lists, queues, heaps and fences are all alike. */
-const DESCRIBED = /View|State|Shader|Layout|Signature|Sampler|Pipeline/;
 /** Arguments that say where something is kept or how long, what the driver gave, or what a layout was checked against. */
 const INCIDENTAL = new Set([
   'DestDescriptor',
@@ -65,7 +63,7 @@ function dataOf(field: string, data: Data): Canonical {
 }
 
 export class Canonicalizer {
-  private readonly made = new Map<Call, Made | null>();
+  private readonly made = new WeakMap<Call, Made | null>();
 
   constructor(
     private readonly subject: Subject,
@@ -74,7 +72,7 @@ export class Canonicalizer {
   ) {}
 
   isRing(id: number | undefined): boolean {
-    const entry = id === undefined ? undefined : this.subject.timeline.catalog.resources.get(id);
+    const entry = id === undefined ? undefined : this.subject.run.catalog.resources.get(id);
     return entry !== undefined && this.rings.has(entry.resource);
   }
 
@@ -86,11 +84,11 @@ export class Canonicalizer {
 
   object(id: number): Canonical {
     if (id === 0) return null;
-    const { timeline, objects } = this.subject;
-    const entry = timeline.catalog.resources.get(id);
+    const { run, objects } = this.subject;
+    const entry = run.catalog.resources.get(id);
     if (entry) return this.isRing(id) ? RING : this.labels.get(entry.resource)!;
     const creation = objects.creationOf(id);
-    return creation && DESCRIBED.test(creation.method) ? this.madeBy(creation) : 'object';
+    return creation ? this.madeBy(creation) : 'object';
   }
 
   shader(hash: string): Canonical {

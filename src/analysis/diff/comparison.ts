@@ -1,21 +1,23 @@
-import { accessesOf } from '../../ops/accesses.js';
-import type { Op } from '../../ops/op.js';
 import type { Resource } from '../../ops/resource.js';
-import type { Step, Version } from '../../replay/dataflow.js';
 import type { Event, Json } from '../../runtime/event.js';
 import { Canonicalizer, type Canonical } from './canonical.js';
 import { differences, type Difference } from './differences.js';
-import { inlineUploads, type Inlined } from './inline-uploads.js';
+import { DifferingBuffers } from './differing-buffers.js';
+import { Inliner, Origins } from './inline-uploads.js';
 import { labelResources } from './labels.js';
 import { matchResources } from './match-resources.js';
 import { OpComparer, ownOps } from './op-comparer.js';
-import { PairMemo } from './pair-memo.js';
-import { pairEvents, type Pair } from './pairs.js';
-import { bufferReads, findRings } from './rings.js';
+import { Pairer, SIDES, type Both, type Pair, type SideName } from './pairs.js';
+import { bufferReads, RingFinder } from './rings.js';
 import { StandIns } from './stand-ins.js';
 import type { Subject } from './subject.js';
 
-export type SideName = 'a' | 'b';
+/** One frame of both runs. A run that is shorter has no events in it. */
+export interface PairedFrame {
+  readonly index: number;
+  readonly events: Both<readonly Event[]>;
+  readonly pairs: readonly Pair[];
+}
 
 /** In a description of state these say where something is kept, which differs from run to run. */
 const PLACES = new Set(['heap', 'slot', 'descriptorHeaps']);
@@ -38,160 +40,155 @@ function canonicalState(state: Json, canonical: Canonicalizer): Canonical {
   return Object.fromEntries(fields.map(([key, value]) => [key, canonicalState(value, canonical)]));
 }
 
-/** Two runs lined up: their resources, their events, and which contents must be equal. It touches no pixel. */
+/**
+ * Two runs lined up. It holds what is true of them as a whole, such as which resources match, and streams their events
+ * frame by frame. It touches no pixel.
+ */
 export class Comparison {
   /** From the resources of `a` to those of `b`. */
   readonly matches: ReadonlyMap<Resource, Resource>;
   readonly labels: ReadonlyMap<Resource, string>;
   readonly ops: OpComparer;
-  /** They hold the events of `inlined`. */
-  readonly pairs: readonly Pair[];
-  /** Both runs with the bytes in their ops, wherever the uploads to a buffer differ. */
-  readonly inlined: Readonly<Record<SideName, Inlined>>;
+  /** The buffers that the runs fill differently. Events are restated with the bytes that they read from these. */
+  readonly inlined: ReadonlySet<Resource>;
+  readonly origins: Both<Origins> = { a: new Origins(), b: new Origins() };
   readonly standIns = new StandIns();
   /** Upload buffers of either run in which the same data lies at other places. */
   readonly shuffled: ReadonlySet<Resource>;
   /** Those of them that count only by the bytes read from them, wherever those lay. */
   readonly rings: ReadonlySet<Resource> = new Set();
-  private canonical!: Readonly<Record<SideName, Canonicalizer>>;
-  private readonly placementsDiffer: boolean;
-  private readonly twinSteps = new Map<Step, Step>();
-  private readonly judged = new PairMemo<boolean>();
-  private readonly places: Record<SideName, number[]> = { a: [], b: [] };
+  /** Every frame, if both runs are short. */
+  private readonly held?: readonly PairedFrame[];
+  private pairer: Pairer;
+  private readonly writerPairs: Both<WeakMap<Event, Pair>> = { a: new WeakMap(), b: new WeakMap() };
 
   constructor(
     readonly a: Subject,
     readonly b: Subject,
     progress?: (share: number) => void,
   ) {
-    this.matches = matchResources(a.timeline, b.timeline);
-    this.labels = labelResources(a.timeline.catalog, b.timeline.catalog, this.matches);
+    this.matches = matchResources(a, b);
+    this.labels = labelResources(a.run.catalog, b.run.catalog, this.matches);
     this.ops = new OpComparer(this.matches);
-    this.placementsDiffer = [...this.matches].some(
-      ([{ placement: x }, { placement: y }]) => x?.offset !== y?.offset || (x && this.matches.get(x.heap) !== y?.heap),
-    );
-    this.pairs = this.pair(a.timeline.events, b.timeline.events, progress);
-    this.shuffled = this.withPartners(findRings(a.timeline, b.timeline, this.pairs, this.ops));
-    const buffers = this.differingBuffers();
-    this.inlined = {
-      a: inlineUploads(a.timeline, buffers, this.standIns),
-      b: inlineUploads(b.timeline, buffers, this.standIns),
-    };
-    const [first, second] = [this.inlined.a.timeline.events, this.inlined.b.timeline.events];
+    this.pairer = this.newPairer();
+    const [ringFinder, differing] = [new RingFinder(this.ops), new DifferingBuffers()];
+    for (const { index, events, pairs } of this.paired({ a: a.run.frames(), b: b.run.frames() }, (_, all) => all)) {
+      ringFinder.add(events, pairs);
+      for (const pair of pairs) differing.add(pair, () => this.effectDiffers(pair));
+      progress?.(index / this.frameCount);
+    }
+    this.shuffled = this.withPartners(ringFinder.rings);
+    this.inlined = this.withPartners(differing.with(this.shuffled));
     if (this.shuffled.size > 0) {
       const rings = new Set(this.shuffled);
-      for (const event of [...first, ...second]) for (const { resource } of bufferReads(event)) rings.delete(resource);
+      for (const side of SIDES)
+        for (const event of this.events(side)) for (const { resource } of bufferReads(event)) rings.delete(resource);
       this.rings = rings;
-      this.pairs = this.pair(first, second, progress);
+      this.pairer = this.newPairer();
     }
-    this.pairs.forEach((pair, place) => {
-      if (pair.a) [pair.a, this.places.a[pair.a.id]] = [first[pair.a.id], place];
-      if (pair.b) [pair.b, this.places.b[pair.b.id]] = [second[pair.b.id], place];
-      this.noteTwins(pair);
-    });
+    if (a.run.held && b.run.held) this.held = [...this.frames()];
+  }
+
+  get frameCount(): number {
+    return Math.max(this.a.run.frameCount, this.b.run.frameCount);
+  }
+
+  /** Whether every reading gives the very same objects, at no cost. */
+  get isHeld(): boolean {
+    return this.held !== undefined;
+  }
+
+  /** With their events restated. */
+  *frames(): Generator<PairedFrame> {
+    if (this.held) return yield* this.held;
+    // With rings, where bytes lay must not steer the alignment. Without, it is that of the events as they were.
+    const keyed = (side: SideName, events: readonly Event[]): readonly Event[] =>
+      this.shuffled.size > 0 || this.inlined.size === 0
+        ? events
+        : events.map((event) => this.origins[side].original(event));
+    for (const frame of this.paired({ a: this.restated('a'), b: this.restated('b') }, keyed)) {
+      for (const side of this.inlined.size > 0 ? SIDES : []) {
+        let next = 0;
+        for (const pair of frame.pairs) {
+          const event = pair[side] && (pair[side] = frame.events[side][next++]);
+          if (event?.ops.some(({ kind }) => kind === 'copy' || kind === 'discard'))
+            this.writerPairs[side].set(this.origins[side].original(event), pair);
+        }
+      }
+      yield frame;
+    }
+  }
+
+  /** The restated events of one run. */
+  *events(side: SideName): Generator<Event> {
+    for (const events of this.held?.map((frame) => frame.events[side]) ?? this.restated(side)) yield* events;
   }
 
   label(resource: Resource): string {
     return this.labels.get(resource) ?? `#${resource.id}`;
   }
 
-  pairOf(side: SideName, event: number): Pair {
-    return this.pairs[this.places[side][event]];
+  /** Of an event that brought some bytes to where they are read. */
+  pairOfWriter(side: SideName, writer: Event): Pair {
+    return this.writerPairs[side].get(writer)!;
   }
 
-  /** Its index in `pairs`. */
-  placeOf({ a, b }: Pair): number {
-    return a ? this.places.a[a.id] : this.places.b[b!.id];
+  /** For an event of the second run: its partner in the first, and the last event there that comes no later, or -1. */
+  counterpart(event: number): { readonly partner: number | null; readonly latest: number } {
+    const frame = this.b.run.frameOf(event);
+    const nth = event - this.b.run.rangeOf(frame)[0];
+    if (!this.pairer.locate(frame, nth)) for (const { index } of this.frames()) if (index === frame) break;
+    const { count, isPaired } = this.pairer.locate(frame, nth)!;
+    const latest = (this.a.run.outline.frameStarts[frame] ?? this.a.run.eventCount) + count - 1;
+    return { partner: isPaired ? latest : null, latest };
   }
 
   argumentsOf(side: SideName, { call }: Event): Record<string, Canonical> {
-    return this.canonical[side].argumentsOf(call);
-  }
-
-  /** Whether the same ops made both from the same inputs, so that they are equal without a replay. */
-  areTwins(a: Version, b: Version): boolean {
-    if (a === b) return true;
-    const [x, y] = [a.subresource, b.subresource];
-    if (this.matches.get(x.resource) !== y.resource || x.plane !== y.plane || x.mip !== y.mip || x.slice !== y.slice)
-      return false;
-    if (!a.step) return !b.step && x.resource.initial === y.resource.initial;
-    return this.twinSteps.get(a.step) === b.step;
+    return this.pairer.canonical[side].argumentsOf(call);
   }
 
   /** Whether the two events are told to do different things, by their arguments or by the state. */
-  effectDiffers({ a, b }: Pair): boolean {
+  effectDiffers({ a, b }: Pick<Pair, SideName>): boolean {
     return !this.ops.sameOps(a ? ownOps(a) : [], b ? ownOps(b) : []);
   }
 
   /** Of two pieces of state, as the runtime describes them. */
   describedDifferences(a: Json, b: Json, path?: string): Difference[] {
-    return differences(canonicalState(a, this.canonical.a), canonicalState(b, this.canonical.b), path);
+    const { canonical } = this.pairer;
+    return differences(canonicalState(a, canonical.a), canonicalState(b, canonical.b), path);
   }
 
   stateDifferences({ a, b }: Pair): Difference[] {
     return a?.bound && b?.bound ? this.describedDifferences(a.bound.describe(), b.bound.describe()) : [];
   }
 
-  private pair(first: readonly Event[], second: readonly Event[], progress?: (share: number) => void): Pair[] {
+  private newPairer(): Pairer {
     const [a, b] = [this.a, this.b].map((subject) => new Canonicalizer(subject, this.labels, this.rings));
-    this.canonical = { a, b };
-    return pairEvents({ events: first, canonical: a }, { events: second, canonical: b }, this.labels, progress);
+    return new Pairer({ a, b }, this.labels);
+  }
+
+  private *restated(side: SideName): Generator<readonly Event[]> {
+    const inliner = new Inliner(this.origins[side], this.inlined, this.standIns);
+    for (const events of this[side].run.frames()) yield events.map((event) => inliner.restate(event));
+  }
+
+  /** The pairs hold the events that `keyed` gives. */
+  private *paired(
+    frames: Both<Iterator<readonly Event[]>>,
+    keyed: (side: SideName, events: readonly Event[]) => readonly Event[],
+  ): Generator<PairedFrame> {
+    const start = { place: 0, nextInB: 0 };
+    for (let index = 0; index < this.frameCount; index++) {
+      const [a, b] = SIDES.map((side): readonly Event[] => frames[side].next().value ?? []);
+      const pairs = this.pairer.pair(index, { a: keyed('a', a), b: keyed('b', b) }, start);
+      start.place += pairs.length;
+      start.nextInB += b.length;
+      yield { index, events: { a, b }, pairs };
+    }
   }
 
   private withPartners(resources: Set<Resource>): Set<Resource> {
     for (const [x, y] of this.matches) if (resources.has(x) || resources.has(y)) resources.add(x).add(y);
     return resources;
   }
-
-  /** Those that the runs fill differently, and those to which they are copied. */
-  private differingBuffers(): Set<Resource> {
-    const buffers = new Set(this.shuffled);
-    for (const pair of this.pairs) {
-      for (const op of [...(pair.a?.ops ?? []), ...(pair.b?.ops ?? [])]) {
-        if (op.kind !== 'copy' && op.kind !== 'discard') continue;
-        const handsOn = op.kind === 'copy' && op.source.kind === 'buffer' && buffers.has(op.source.resource);
-        for (const { region, mode } of accessesOf(op)) {
-          const { resource } = region;
-          if (mode === 'read' || resource.dimension !== 'buffer' || buffers.has(resource)) continue;
-          if (handsOn || this.effectDiffers(pair)) buffers.add(resource);
-        }
-      }
-    }
-    return this.withPartners(buffers);
-  }
-
-  private allTwins(a: readonly Version[], b: readonly Version[]): boolean {
-    return a.length === b.length && a.every((version, i) => this.areTwins(version, b[i]));
-  }
-
-  /** For lists of what many steps share, so that each pair is judged once. */
-  private sharedTwins<T extends object>(a: readonly T[], b: readonly T[], judge: (x: T, y: T) => boolean): boolean {
-    return a.length === b.length && a.every((x, i) => this.judged.get(x, b[i], () => judge(x, b[i])));
-  }
-
-  private noteTwins({ a, b }: Pair): void {
-    const first = a && this.inlined.a.timeline.steps[a.id];
-    const second = b && this.inlined.b.timeline.steps[b.id];
-    if (!first || !second) return;
-    // Placed buffers share a version with their neighbours.
-    if (this.placementsDiffer && (first.tables.length > 0 || [...first.inputs, ...first.outputs].some(isBuffer)))
-      return;
-    if (first.ops.some(isOpaque)) return;
-    if (
-      this.allTwins(first.inputs, second.inputs) &&
-      this.sharedTwins(first.tables, second.tables, (x, y) => this.sharedTwins(x, y, (p, q) => this.allTwins(p, q))) &&
-      this.ops.sameOps(first.ops, second.ops)
-    ) {
-      this.twinSteps.set(first, second);
-    }
-  }
-}
-
-function isBuffer({ subresource }: Version): boolean {
-  return subresource.resource.dimension === 'buffer';
-}
-
-/** What it will do cannot be seen from outside. */
-function isOpaque(op: Op): boolean {
-  return op.kind === 'indirect' || (op.kind === 'unknown' && !op.driverChosen);
 }

@@ -6,11 +6,10 @@ import { copyElementBytes, layoutSpan } from '../../ops/locations.js';
 import type { CopyOp, DrawOp, Op } from '../../ops/op.js';
 import type { BufferRange, Resource } from '../../ops/resource.js';
 import { mapStages, stagesOf } from '../../ops/stages.js';
-import { Timeline } from '../../replay/timeline.js';
 import type { Event } from '../../runtime/event.js';
 import { reflectBinding } from '../../shader/reflection/reflect.js';
 import type { Shader, ShaderBinding } from '../../shader/shader.js';
-import { BufferContents, bytesOfRuns, type Run } from './buffer-contents.js';
+import { BufferContents, bytesOfRuns, type ByteRun } from './buffer-contents.js';
 import type { Span, StandIns } from './stand-ins.js';
 
 /** A longer view, such as a root view that runs to the end of its buffer, stays where it is. */
@@ -18,19 +17,22 @@ const MOST_BYTES = 2 ** 20;
 
 /** Bytes that an event reads, with where they lay and came from. */
 export interface UploadRead extends BufferRange {
-  readonly runs: readonly Run[];
+  readonly runs: readonly ByteRun[];
 }
 
-export interface Inlined {
-  readonly timeline: Timeline;
+/** Where the restated events of one run came from. It holds nothing alive. */
+export class Origins {
   /** What lies behind a descriptor, vertex buffer or index buffer of a restated op. */
-  readonly views: WeakMap<object, UploadRead>;
-  /** By event: the sources of its copies, and its indirect arguments. */
-  readonly arguments: ReadonlyMap<number, readonly UploadRead[]>;
-}
+  readonly views = new WeakMap<object, UploadRead>();
+  /** The sources of an event's copies, and its indirect arguments. */
+  readonly arguments = new WeakMap<Event, readonly UploadRead[]>();
+  readonly events = new WeakMap<Event, Event>();
 
-export const writesBuffer = ({ steps }: Timeline, event: number): boolean =>
-  steps[event]?.outputs.some(({ subresource }) => subresource.resource.dimension === 'buffer') ?? false;
+  /** The event as the runtime gave it. */
+  original(event: Event): Event {
+    return this.events.get(event) ?? event;
+  }
+}
 
 /** What follows the declared constants belongs to other draws. */
 function declaredBytes(shader: Shader, binding: ShaderBinding): number {
@@ -38,40 +40,42 @@ function declaredBytes(shader: Shader, binding: ShaderBinding): number {
   return Math.ceil(size / 16) * 16;
 }
 
-const isDefined = ({ holds }: Run): boolean => holds !== 'undefined' && holds !== 'computed';
+const isDefined = ({ holds }: ByteRun): boolean => holds !== 'undefined' && holds !== 'computed';
 
-function sameRuns(a: readonly Run[], b: readonly Run[]): boolean {
-  const same = (x: Run, y: Run): boolean => x.end === y.end && x.writers === y.writers;
+function sameRuns(a: readonly ByteRun[], b: readonly ByteRun[]): boolean {
+  const same = (x: ByteRun, y: ByteRun): boolean => x.end === y.end && x.writers === y.writers;
   return a.length === b.length && a.every((run, i) => same(run, b[i]));
 }
 
 const sameItems = (a: readonly unknown[], b: readonly unknown[]): boolean => a.every((item, i) => item === b[i]);
 
-class Inliner {
-  readonly views = new WeakMap<object, UploadRead>();
-  readonly arguments = new Map<number, UploadRead[]>();
+/** Give it every event of one reading, in order. */
+export class Inliner {
   private readonly contents = new BufferContents();
   /** What each view, stage and state was last restated as. Executors cache by identity, so it is used again. */
   private readonly last = new WeakMap<object, { readonly from: readonly unknown[]; readonly made: object }>();
   private readonly lastViews = new WeakMap<object, object>();
-  private event = 0;
+  private arguments: UploadRead[] = [];
 
   constructor(
-    private readonly original: Timeline,
+    private readonly origins: Origins,
     private readonly buffers: ReadonlySet<Resource>,
     private readonly standIns: StandIns,
   ) {}
 
   restate(event: Event): Event {
-    if (event.ops.length === 0) return event;
-    this.event = event.id;
-    const writes = writesBuffer(this.original, event.id);
+    if (event.ops.length === 0 || this.buffers.size === 0) return event;
+    this.arguments = [];
     const ops = event.ops.flatMap((op) => {
       const restated = this.op(op);
-      if (writes) this.contents.apply(op, event.id);
+      this.contents.apply(op, event);
       return restated;
     });
-    return ops.length === event.ops.length && sameItems(ops, event.ops) ? event : { ...event, ops };
+    if (ops.length === event.ops.length && sameItems(ops, event.ops)) return event;
+    const restated = { ...event, ops };
+    this.origins.events.set(restated, event);
+    if (this.arguments.length > 0) this.origins.arguments.set(restated, this.arguments);
+    return restated;
   }
 
   private op(op: Op): Op[] {
@@ -87,7 +91,7 @@ class Inliner {
       case 'indirect': {
         const reads = op.inputs.map((range) => ({ ...range, runs: this.contents.read(range) }));
         if (!reads.every(({ size, runs }) => size <= MOST_BYTES && runs.every(isDefined))) return [op];
-        for (const read of reads) this.noteArgument(read);
+        this.arguments.push(...reads);
         return op.expand(reads.map(({ runs }) => bytesOfRuns(runs))).flatMap((inner) => this.op(inner));
       }
       default:
@@ -102,7 +106,7 @@ class Inliner {
     const size = layoutSpan(source, op.extent, copyElementBytes(op));
     const runs = this.contents.read({ resource, offset, size });
     if (!runs.every(isDefined)) return op;
-    this.noteArgument({ resource, offset, size, runs });
+    this.arguments.push({ resource, offset, size, runs });
     const data = { size, hash: null, bytes: (): Uint8Array => bytesOfRuns(runs) };
     return { ...op, source: { ...layout, kind: 'host', offset: 0, data } };
   }
@@ -140,14 +144,14 @@ class Inliner {
     const runs = this.contents.read({ resource, offset, size });
     if (runs.some(({ holds }) => holds === 'computed')) return view;
     const last = this.lastViews.get(view);
-    if (last && sameRuns(this.views.get(last)!.runs, runs)) return last as T;
+    if (last && sameRuns(this.origins.views.get(last)!.runs, runs)) return last as T;
     const bytes = bytesOfRuns(runs);
     const holes = runs.flatMap((run): Span[] => (isDefined(run) ? [] : [[run.start, run.end]]));
     const made =
       constantBytes !== undefined && holes.length === 0
         ? { kind: 'constants', words: new Uint32Array(bytes.buffer) }
         : { ...view, resource: this.standIns.holding({ bytes, holes }), offset: 0, size };
-    this.views.set(made, { resource, offset, size, runs });
+    this.origins.views.set(made, { resource, offset, size, runs });
     this.lastViews.set(view, made);
     return made as T;
   }
@@ -157,16 +161,4 @@ class Inliner {
     if (!last || !sameItems(from, last.from)) this.last.set(original, { from, made: make() });
     return this.last.get(original)!.made as T;
   }
-
-  private noteArgument(read: UploadRead): void {
-    if (!this.arguments.get(this.event)?.push(read)) this.arguments.set(this.event, [read]);
-  }
-}
-
-export function inlineUploads(original: Timeline, buffers: ReadonlySet<Resource>, standIns: StandIns): Inlined {
-  if (buffers.size === 0) return { timeline: original, views: new WeakMap(), arguments: new Map() };
-  const inliner = new Inliner(original, buffers, standIns);
-  const events = original.events.map((event) => inliner.restate(event));
-  const timeline = new Timeline(events, original.catalog, original.findings);
-  return { timeline, views: inliner.views, arguments: inliner.arguments };
 }

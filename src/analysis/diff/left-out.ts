@@ -1,26 +1,29 @@
 // A capture from mid-run leaves out the contents that its frames overwrite. That is no difference between two programs.
 import { remembering } from '../../io/remembering.js';
-import { accessesOf } from '../../ops/accesses.js';
-import type { Event } from '../../runtime/event.js';
-import type { Comparison, SideName } from './comparison.js';
-import type { Pair } from './pairs.js';
+import type { Region } from '../../ops/resource.js';
+import type { Comparison } from './comparison.js';
+import { SIDES, type Pair, type SideName } from './pairs.js';
+import { startingContents } from './survey.js';
 
-/** The pairs about starting contents that a run has left out, each with that run. */
-export const leftOutContents = remembering((comparison: Comparison): ReadonlyMap<Pair, SideName> => {
-  const planeOf = (event: Event | null): string | undefined => {
-    const [access] = event?.call.method === 'Capture.Contents' ? event.ops.flatMap(accessesOf) : [];
-    return access && `${comparison.label(access.region.resource)} ${access.region.plane}`;
-  };
-  const lacking = new Map<string | undefined, SideName>();
-  for (const side of ['a', 'b'] as const) {
-    for (const event of comparison[side].timeline.events)
-      if (event.call.method === 'Capture.Contents' && event.call.args.unused) lacking.set(planeOf(event), side);
-  }
-  lacking.delete(undefined);
-  const pairs = new Map<Pair, SideName>();
-  for (const pair of lacking.size > 0 ? comparison.pairs : []) {
-    const side = lacking.get(planeOf(pair.b)) ?? lacking.get(planeOf(pair.a));
-    if (side) pairs.set(pair, side);
-  }
-  return pairs;
-});
+const planeOf = (comparison: Comparison, region: Region): string =>
+  `${comparison.label(region.resource)} ${region.plane}`;
+
+const lackingPlanes = remembering(
+  (comparison: Comparison) =>
+    new Map(
+      SIDES.flatMap((side) =>
+        comparison[side].survey.leftOut.map((region) => [planeOf(comparison, region), side] as const),
+      ),
+    ),
+);
+
+/** For a pair about starting contents that a run has left out, that run. */
+export function leftOutBy(comparison: Comparison, { a, b }: Pair): SideName | undefined {
+  const lacking = lackingPlanes(comparison);
+  if (lacking.size === 0) return undefined;
+  const [ofB, ofA] = [b, a].map((event) => {
+    const region = event && startingContents(event);
+    return region ? lacking.get(planeOf(comparison, region)) : undefined;
+  });
+  return ofB ?? ofA;
+}

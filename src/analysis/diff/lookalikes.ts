@@ -2,7 +2,7 @@
 // use tells apart is put right by how well the two runs then agree.
 import type { Resource } from '../../ops/resource.js';
 import { directAccesses } from '../../replay/tables.js';
-import type { Timeline } from '../../replay/timeline.js';
+import type { Run } from '../../replay/long/run.js';
 
 /** Resources of one shape, in order of creation. */
 export type Lookalikes = readonly [first: Resource[], second: Resource[]];
@@ -18,39 +18,56 @@ export interface Traits {
 const MOST_USES = 256;
 const MOST_DOUBTFUL = 16;
 
-/** Every use of a resource in one run, in order. */
-class Uses {
-  private readonly resources: Resource[] = [];
-  private readonly usages: string[] = [];
-  /** For each use, the last one of the same kind before it. */
-  private readonly forerunners: number[] = [];
-  private readonly places = new Map<Resource, number[]>();
+interface Use {
+  readonly resource: Resource;
+  readonly usage: string;
+}
 
-  constructor({ events }: Timeline) {
-    const latest = new Map<string, number>();
-    for (const { ops } of events) {
-      for (const { region, mode, usage } of ops.flatMap(directAccesses)) {
+interface Surrounded {
+  readonly use: Use;
+  readonly previous: Use | undefined;
+  next?: Use;
+  /** The last one of the same kind before it. */
+  readonly forerunner: Use | undefined;
+}
+
+/** The first uses of each resource in one run. */
+class Uses {
+  private readonly byResource = new Map<Resource, Surrounded[]>();
+
+  constructor(run: Run) {
+    const latest = new Map<string, Use>();
+    let last: Surrounded | undefined;
+    for (const { ops } of run.events()) {
+      for (const {
+        region: { resource },
+        mode,
+        usage,
+      } of ops.flatMap(directAccesses)) {
         // Initial data comes in the order of creation, and so cannot speak for it.
         if (usage === 'upload') continue;
-        const place = this.resources.push(region.resource) - 1;
-        this.usages.push(mode + usage);
-        this.forerunners.push(latest.get(mode + usage) ?? -1);
-        latest.set(mode + usage, place);
-        if (!this.places.get(region.resource)?.push(place)) this.places.set(region.resource, [place]);
+        const use = { resource, usage: mode + usage };
+        if (last) last.next = use;
+        last = { use, previous: last?.use, forerunner: latest.get(use.usage) };
+        latest.set(use.usage, use);
+        const known = this.byResource.get(resource);
+        if (!known) this.byResource.set(resource, [last]);
+        else if (known.length < MOST_USES) known.push(last);
       }
     }
   }
 
   /** Each use of these resources alone, with the one before it, with the one after it, and with its forerunner. */
   neighbours(group: readonly Resource[], idOf: (resource: Resource) => number | undefined): string[] {
-    const text = (at: number): string => (this.resources[at] ? `${this.usages[at]} ${idOf(this.resources[at])}` : '');
-    const places = group.flatMap((resource) => this.places.get(resource)?.slice(0, MOST_USES) ?? []);
-    return places.flatMap((at) => [
-      text(at),
-      `${text(at - 1)}<${text(at)}`,
-      `${text(at)}>${text(at + 1)}`,
-      `${text(this.forerunners[at])}^${text(at)}`,
-    ]);
+    const text = (use: Use | undefined): string => (use ? `${use.usage} ${idOf(use.resource)}` : '');
+    return group
+      .flatMap((resource) => this.byResource.get(resource) ?? [])
+      .flatMap(({ use, previous, next, forerunner }) => [
+        text(use),
+        `${text(previous)}<${text(use)}`,
+        `${text(use)}>${text(next)}`,
+        `${text(forerunner)}^${text(use)}`,
+      ]);
   }
 }
 
@@ -65,7 +82,7 @@ export class Rematcher {
 
   /** It changes `matches`. */
   constructor(
-    private readonly timelines: readonly Timeline[],
+    private readonly runs: readonly Run[],
     private readonly matches: Map<Resource, Resource>,
     private readonly traits: Traits,
   ) {}
@@ -107,7 +124,7 @@ export class Rematcher {
 
   private agreement(left: readonly Resource[]): number {
     const { matches, traits } = this;
-    const [first, second] = (this.uses ??= this.timelines.map((timeline) => new Uses(timeline)));
+    const [first, second] = (this.uses ??= this.runs.map((run) => new Uses(run)));
     const paired = left.filter((one) => matches.has(one));
     const startAlike = paired.filter(
       (one) => traits.contents(one) && traits.contents(one) === traits.contents(matches.get(one)!),

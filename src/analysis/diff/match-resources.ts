@@ -1,19 +1,13 @@
 import { createHash } from 'node:crypto';
-import type { HostBytes } from '../../ops/bindings.js';
 import type { Resource } from '../../ops/resource.js';
-import { directAccesses } from '../../replay/tables.js';
-import type { Timeline } from '../../replay/timeline.js';
 import { Rematcher, type Lookalikes } from './lookalikes.js';
+import type { Subject } from './subject.js';
+import { UNUSED, type Habits } from './survey.js';
 
-interface Profile {
+interface Profile extends Habits {
   readonly resource: Resource;
   readonly name: string;
   readonly shape: string;
-  /** A hash of the events that use it. */
-  usage: number;
-  firstUse: number;
-  /** What is first uploaded to it. */
-  data?: HostBytes;
   digest?: string;
 }
 
@@ -31,46 +25,15 @@ export function shapeOf({
   return [id < 0, dimension, format, width, height, depth, arraySize, mipLevels, samples].join();
 }
 
-function mix(hash: number, text: string): number {
-  for (let i = 0; i < text.length; i++) hash = Math.imul(hash ^ text.charCodeAt(i), 0x01000193);
-  return hash;
-}
-
 /** In order of creation. Heaps and the runtime's own resources are included. */
-function profile({ events, catalog }: Timeline): Profile[] {
-  const profiles = new Map<Resource, Profile>();
-  const of = (resource: Resource): Profile => {
-    if (!profiles.has(resource)) {
-      profiles.set(resource, {
-        resource,
-        name: catalog.names.get(resource.id) ?? '',
-        shape: shapeOf(resource),
-        usage: 0,
-        firstUse: Number.MAX_SAFE_INTEGER,
-      });
-    }
-    return profiles.get(resource)!;
-  };
-  for (const { resource } of catalog.resources.values()) of(resource);
-  let uses = 0;
-  for (const { ops, call } of events) {
-    for (const op of ops) {
-      // How many uploads and readbacks there are depends on timing and on what changed.
-      const timed = op.kind === 'output' ? op.via === 'readback' : op.kind === 'copy' && op.source.kind === 'host';
-      if (op.kind === 'copy' && op.source.kind === 'host') of(op.destination.resource).data ??= op.source.data;
-      const event = mix(0, call.method);
-      for (const { region, mode, usage } of directAccesses(op)) {
-        for (const resource of [region.resource, region.resource.placement?.heap]) {
-          if (!resource) continue;
-          const used = of(resource);
-          if (timed) continue;
-          used.firstUse = Math.min(used.firstUse, uses++);
-          used.usage = mix(used.usage ^ event, mode + usage);
-        }
-      }
-    }
-  }
-  return [...profiles.values()];
+function profile({ run: { catalog }, survey }: Subject): Profile[] {
+  const created = Array.from(catalog.resources.values(), ({ resource }) => resource);
+  return Array.from(new Set([...created, ...survey.habits.keys()]), (resource) => ({
+    ...(survey.habits.get(resource) ?? UNUSED),
+    resource,
+    name: catalog.names.get(resource.id) ?? '',
+    shape: shapeOf(resource),
+  }));
 }
 
 function contentsOf(one: Profile): string | null {
@@ -78,7 +41,7 @@ function contentsOf(one: Profile): string | null {
 }
 
 /** Pairs the resources of two runs that have one size and format: by name, use, first contents, and then order. */
-export function matchResources(a: Timeline, b: Timeline): Map<Resource, Resource> {
+export function matchResources(a: Subject, b: Subject): Map<Resource, Resource> {
   const matches = new Map<Resource, Resource>();
   let [left, right] = [profile(a), profile(b)];
 
@@ -112,7 +75,7 @@ export function matchResources(a: Timeline, b: Timeline): Map<Resource, Resource
   pair(({ shape, usage }) => `${shape} ${usage}`, true);
   pair((one) => contentsOf(one) && `${one.shape} ${contentsOf(one)}`, false);
   pair(({ shape }) => shape, false);
-  const rematcher = new Rematcher([a, b], matches, {
+  const rematcher = new Rematcher([a.run, b.run], matches, {
     contents: (resource) => contentsOf(unnamed.get(resource)!),
     usage: (resource) => unnamed.get(resource)!.usage,
   });

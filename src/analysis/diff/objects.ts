@@ -9,6 +9,11 @@ type Fields = Readonly<Record<string, unknown>>;
 
 export const HANDLES = new Set(['CpuDescriptor', 'GpuDescriptor']);
 export const BYTECODE = 'pShaderBytecode';
+/** Objects whose description decides what is drawn. Lists, queues, heaps and fences are all alike. */
+const DESCRIBED = /View|State|Shader|Layout|Signature|Sampler|Pipeline/;
+
+const entryAt = ({ descriptorHeaps }: Catalog, { heap, slot }: CpuDescriptor): { readonly call: number } | undefined =>
+  descriptorHeaps.get(heap)?.at(slot);
 
 /** Which fields of a message give new objects, and which hold descriptor handles or bytecode at any depth. */
 interface Roles {
@@ -35,24 +40,30 @@ function rolesOf(message: string): Roles {
 /** The calls that made a trace's objects and descriptors, by which two runs are compared in place of ids and slots. */
 export class ObjectBook {
   private readonly creations = new Map<number, Call>();
-  private readonly descriptorCalls = new Map<number, Call>();
+  /** By what a slot holds, which its copies share. */
+  private readonly descriptorCalls = new WeakMap<object, Call>();
   private readonly seen = new WeakMap<object, Call>();
   private readonly bytecodes: Data[] = [];
   private loaded?: ReadonlyMap<string, Shader>;
 
-  /** The runtime must take each call before the next is asked for, and fill this catalog. */
-  *watch(calls: Iterable<Call>, catalog: Catalog): Generator<Call> {
+  /** For every reading of the trace. The runtime must take each call before the next is asked for, and fill this catalog. */
+  *watch(calls: Iterable<Call>, catalog: Catalog, isFirst: boolean): Generator<Call> {
     for (const call of calls) {
       const args = call.args as unknown as Fields;
-      for (const name of rolesOf(call.method).created) {
-        for (const id of [args[name]].flat() as number[]) if (!this.creations.has(id)) this.creations.set(id, call);
+      for (const name of isFirst ? rolesOf(call.method).created : []) {
+        // What is not described needs no call, and a program may make a command list in every frame.
+        const ids = DESCRIBED.test(call.method) ? ([args[name]].flat() as number[]) : [];
+        for (const id of ids) if (!this.creations.has(id)) this.creations.set(id, call);
       }
-      if ('DestDescriptor' in args) this.descriptorCalls.set(call.index, call);
-      else if (!call.method.includes('CopyDescriptors')) this.note(call.method, args, catalog);
+      const destination = args.DestDescriptor as CpuDescriptor | undefined;
+      if (!destination && !call.method.includes('CopyDescriptors')) this.note(call.method, args, catalog, isFirst);
       yield call;
+      const entry = destination && entryAt(catalog, destination);
+      if (entry?.call === call.index) this.descriptorCalls.set(entry, call);
     }
   }
 
+  /** Of an object whose description decides what is drawn. */
   creationOf(id: number): Call | undefined {
     return this.creations.get(id);
   }
@@ -68,16 +79,16 @@ export class ObjectBook {
     return (this.loaded ??= new Map(all().map((shader) => [shader.hash, shader])));
   }
 
-  private note(message: string, fields: Fields, catalog: Catalog): void {
+  private note(message: string, fields: Fields, catalog: Catalog, isFirst: boolean): void {
     for (const { name, typeName } of rolesOf(message).notable) {
       for (const value of [fields[name] ?? []].flat()) {
-        if (name === BYTECODE) this.bytecodes.push(value as Data);
-        else if (!HANDLES.has(typeName!)) this.note(typeName!, value as Fields, catalog);
-        else {
-          const { heap, slot } = value as CpuDescriptor;
-          const call = this.descriptorCalls.get(catalog.descriptorCall(heap, slot) ?? -1);
+        if (name === BYTECODE) {
+          if (isFirst) this.bytecodes.push(value as Data);
+        } else if (HANDLES.has(typeName!)) {
+          const entry = entryAt(catalog, value as CpuDescriptor);
+          const call = entry && this.descriptorCalls.get(entry);
           if (call) this.seen.set(value as object, call);
-        }
+        } else this.note(typeName!, value as Fields, catalog, isFirst);
       }
     }
   }

@@ -9,6 +9,7 @@ import type { Event } from '../../runtime/event.js';
 import type { Shader } from '../../shader/shader.js';
 import { sameData, type Data } from '../../trace/data.js';
 import { PairMemo } from './pair-memo.js';
+import { areEqualStandIns } from './stand-ins.js';
 
 type Fields = Record<string, unknown>;
 
@@ -73,7 +74,7 @@ export class OpComparer {
     if (typeof a !== 'object' || typeof b !== 'object' || a === null || b === null)
       return Object.is(a ?? null, b ?? null);
     if (a === b) return true;
-    if (isResource(a)) return this.matches.get(a) === b;
+    if (isResource(a)) return this.matches.get(a) === b || areEqualStandIns(a, b as Resource);
     if (isShader(a)) return a.hash === (b as Shader).hash;
     return this.verdicts.get(a, b, () => this.compare(a, b));
   }

@@ -1,3 +1,4 @@
+import { deflateRawSync, inflateRawSync } from 'node:zlib';
 import { accessesOf } from '../../ops/accesses.js';
 import type { Resource } from '../../ops/resource.js';
 import type { Event } from '../../runtime/event.js';
@@ -11,6 +12,10 @@ import { ownOps } from './op-comparer.js';
 export interface Pair {
   a: Event | null;
   b: Event | null;
+  /** Counts the pairs of the whole comparison from 0. */
+  readonly place: number;
+  /** Its event in the second run or, where that has none, the next one. */
+  readonly nextInB: number;
   /** In their arguments. */
   readonly differences: readonly Difference[];
   /** For an event that only changed its place: the pair that holds it on the other side. */
@@ -19,10 +24,10 @@ export interface Pair {
   within?: Pair;
 }
 
-export interface Side {
-  readonly events: readonly Event[];
-  readonly canonical: Canonicalizer;
-}
+export type SideName = 'a' | 'b';
+export type Both<T> = Readonly<Record<SideName, T>>;
+
+export const SIDES = ['a', 'b'] as const;
 
 interface Item extends Alignable {
   readonly event: Event;
@@ -49,12 +54,6 @@ function itemOf(event: Event, canonical: Canonicalizer, labels: ReadonlyMap<Reso
     method: call.method,
     movable: kind === 'clear',
   };
-}
-
-function byFrame(events: readonly Event[]): Event[][] {
-  const frames: Event[][] = [];
-  for (const event of events) (frames[event.frame] ??= []).push(event);
-  return frames;
 }
 
 function linkMoves(unpaired: readonly [Pair, string][]): void {
@@ -94,42 +93,76 @@ function linkSubmits(frame: readonly Pair[], lone: ReadonlySet<Event>): void {
   }
 }
 
-/** Lines up two runs frame by frame. The result keeps the order of both. */
-export function pairEvents(
-  a: Side,
-  b: Side,
-  labels: ReadonlyMap<Resource, string>,
-  progress?: (share: number) => void,
-): Pair[] {
-  const pairs: Pair[] = [];
-  const [aFrames, bFrames] = [byFrame(a.events), byFrame(b.events)];
-  const frames = Math.max(aFrames.length, bFrames.length);
-  for (let frame = 0; frame < frames; frame++) {
-    const first = (aFrames[frame] ?? []).map((event) => itemOf(event, a.canonical, labels));
-    const second = (bFrames[frame] ?? []).map((event) => itemOf(event, b.canonical, labels));
-    const unpaired: [Pair, string][] = [];
-    const addAlone = (side: 'a' | 'b', { event, key }: Item): void => {
-      pairs.push({ a: null, b: null, differences: NONE, [side]: event });
-      unpaired.push([pairs.at(-1)!, key]);
-    };
-    const [lone, start] = [loneLists(first, second), pairs.length];
-    let next = 0;
-    partnersOf(first, second, lone).forEach((partner, index) => {
-      if (partner < 0) return addAlone('a', first[index]);
-      while (next < partner) addAlone('b', second[next++]);
-      const [x, y] = [first[index], second[next++]];
+/** How a frame lines up is kept as a byte for each pair. Both sides' bits with no other mean equal calls. */
+const [IN_A, IN_B, UNEQUAL, LONE] = [1, 2, 4, 8];
+
+function lineUp(first: readonly Item[], second: readonly Item[]): Uint8Array {
+  const lone = loneLists(first, second);
+  const codes: number[] = [];
+  const addAlone = (side: number, item: Item): number => codes.push(side | (lone.has(item) ? LONE : 0));
+  let next = 0;
+  partnersOf(first, second, lone).forEach((partner, index) => {
+    if (partner < 0) return addAlone(IN_A, first[index]);
+    while (next < partner) addAlone(IN_B, second[next++]);
+    codes.push(IN_A | IN_B | (first[index].key === second[next++].key ? 0 : UNEQUAL));
+  });
+  while (next < second.length) addAlone(IN_B, second[next++]);
+  return Uint8Array.from(codes);
+}
+
+/** Lines up two runs frame by frame, and remembers how in a few bytes a frame, for the readings that follow. */
+export class Pairer {
+  private readonly scripts: string[] = [];
+
+  constructor(
+    readonly canonical: Both<Canonicalizer>,
+    private readonly labels: ReadonlyMap<Resource, string>,
+  ) {}
+
+  /** The result keeps the order of both runs. `start` is that of the first pair. */
+  pair(frame: number, events: Both<readonly Event[]>, start: Pick<Pair, 'place' | 'nextInB'>): Pair[] {
+    const { canonical, labels } = this;
+    const itemsOf = (side: SideName): Item[] => events[side].map((event) => itemOf(event, canonical[side], labels));
+    this.scripts[frame] ??= deflateRawSync(lineUp(itemsOf('a'), itemsOf('b'))).toString('latin1');
+    const [lone, unpaired] = [new Set<Event>(), [] as [Pair, string][]];
+    let [i, j] = [0, 0];
+    const pairs = Array.from(this.scriptOf(frame)!, (code, index): Pair => {
+      const nextInB = start.nextInB + j;
+      const [a, b] = [code & IN_A ? events.a[i++] : null, code & IN_B ? events.b[j++] : null];
       const found =
-        x.key === y.key
-          ? NONE
-          : differences(a.canonical.argumentsOf(x.event.call), b.canonical.argumentsOf(y.event.call));
-      pairs.push({ a: x.event, b: y.event, differences: y.event.skipped && !x.event.skipped ? SKIPPED : found });
+        code & UNEQUAL ? differences(canonical.a.argumentsOf(a!.call), canonical.b.argumentsOf(b!.call)) : NONE;
+      const pair = {
+        a,
+        b,
+        place: start.place + index,
+        nextInB,
+        differences: a && b?.skipped && !a.skipped ? SKIPPED : found,
+      };
+      if (code & LONE) lone.add((a ?? b)!);
+      if (!a || !b) unpaired.push([pair, itemOf((a ?? b)!, canonical[a ? 'a' : 'b'], labels).key]);
+      return pair;
     });
-    while (next < second.length) addAlone('b', second[next++]);
-    linkSubmits(pairs.slice(start), new Set([...lone].map(({ event }) => event)));
+    linkSubmits(pairs, lone);
     linkMoves(unpaired);
-    progress?.(frame / frames);
+    return pairs;
   }
-  return pairs;
+
+  /**
+   * For the nth event of a frame in the second run: how many of that frame's events in the first run come no later, and
+   * whether the last of those is its partner. Undefined until the frame has been paired.
+   */
+  locate(frame: number, nth: number): { count: number; isPaired: boolean } | undefined {
+    let [count, seen] = [0, 0];
+    for (const code of this.scriptOf(frame) ?? []) {
+      if (code & IN_A) count++;
+      if (code & IN_B && seen++ === nth) return { count, isPaired: (code & IN_A) !== 0 };
+    }
+    return undefined;
+  }
+
+  private scriptOf(frame: number): Uint8Array | undefined {
+    return frame in this.scripts ? inflateRawSync(Buffer.from(this.scripts[frame], 'latin1')) : undefined;
+  }
 }
 
 export function callDiffers({ a, b, differences }: Pair): boolean {

@@ -1,16 +1,14 @@
 // D3D12 reads a texture back through a buffer. Its bytes are compared as the picture that they are.
-import { accessesOf } from '../../ops/accesses.js';
 import type { Contents } from '../../ops/contents.js';
 import { backingRegion, intersect, regionOf } from '../../ops/geometry.js';
 import { copyElementBytes, locationRegion } from '../../ops/locations.js';
-import type { BufferLocation, CopyOp, TextureLocation } from '../../ops/op.js';
-import type { Box, Region, Subresource } from '../../ops/resource.js';
-import type { Version } from '../../replay/dataflow.js';
-import type { Timeline } from '../../replay/timeline.js';
+import type { BufferLocation, CopyOp, Op, TextureLocation } from '../../ops/op.js';
+import type { Box, Region, Resource, Subresource } from '../../ops/resource.js';
+import { backingSubresource, type Moment, type Version } from '../../replay/dataflow.js';
+import { directAccesses } from '../../replay/tables.js';
 
 export interface Picture {
   readonly copy: CopyOp & { readonly source: TextureLocation; readonly destination: BufferLocation };
-  readonly event: number;
   /** The bytes of the buffer that hold it, with the padding between rows. */
   readonly range: Box;
   /** The texture as it was copied. */
@@ -25,28 +23,59 @@ function overlap(a: Region, b: Region): boolean {
   return x.resource === y.resource && (!x.box || !y.box || intersect(x.box, y.box) !== null);
 }
 
-/** The textures that lie in some bytes of a buffer after `position` events, if nothing else was written there. */
-export function picturesIn(timeline: Timeline, buffer: Subresource, range: Box | null, position: number): Picture[] {
-  if (buffer.resource.dimension !== 'buffer') return [];
-  const wanted = regionOf(buffer, range);
-  const steps = timeline.history(buffer).flatMap(({ step }) => (step && step.event < position ? [step] : []));
-  const pictures: Picture[] = [];
-  const isFree = (region: Region): boolean => pictures.every((one) => !overlap(regionOf(buffer, one.range), region));
-  for (const { event, ops } of steps.slice(-MOST_WRITES).reverse()) {
-    for (const op of ops.toReversed()) {
-      const written = accessesOf(op).filter(({ mode, region }) => mode !== 'read' && overlap(region, wanted));
-      if (!written.some(({ region }) => isFree(region))) continue;
-      if (op.kind !== 'copy' || op.source.kind !== 'texture' || op.destination.kind !== 'buffer') return [];
-      if (op.destination.resource !== buffer.resource || op.destination.interleaved) return [];
-      pictures.push({
-        copy: op as Picture['copy'],
-        event,
-        range: locationRegion(op.destination, op.extent, copyElementBytes(op)).box!,
-        version: timeline.before(event).versionOf(op.source),
-      });
+export const copiesPicture = (op: Op): op is Picture['copy'] =>
+  op.kind === 'copy' && op.source.kind === 'texture' && op.destination.kind === 'buffer';
+
+/** What one op wrote to a buffer or heap. */
+interface Write {
+  readonly regions: readonly Region[];
+  readonly picture: Picture | null;
+}
+
+/** Follows what is written to the buffers and heaps to which a run copies textures. */
+export class PictureFinder {
+  /** For each, the writes of its latest events. */
+  private readonly writes = new Map<Resource, Write[][]>();
+
+  constructor(buffers: Iterable<Resource>) {
+    for (const buffer of buffers) this.writes.set(buffer, []);
+  }
+
+  /** Give it the ops of every event, with the moment before it. */
+  add(ops: readonly Op[], before: Moment): void {
+    if (this.writes.size === 0) return;
+    const fresh = new Map<Resource, Write[]>();
+    for (const op of ops) {
+      const regions = directAccesses(op).flatMap(({ mode, region }) => (mode === 'read' ? [] : [region]));
+      for (const buffer of new Set(regions.map((region) => backingRegion(region).resource))) {
+        if (!this.writes.has(buffer)) continue;
+        const picture = copiesPicture(op) && !op.destination.interleaved ? pictureOf(op, before) : null;
+        if (!fresh.get(buffer)?.push({ regions, picture })) fresh.set(buffer, [{ regions, picture }]);
+      }
+    }
+    for (const [buffer, writes] of fresh) {
+      const all = this.writes.get(buffer)!;
+      if (all.push(writes) > MOST_WRITES) all.shift();
     }
   }
-  return pictures.sort((x, y) => x.range.left - y.range.left);
+
+  /** The textures that now lie in some bytes of a buffer, if nothing else was written there. */
+  picturesIn(buffer: Subresource, range: Box | null): Picture[] {
+    const wanted = regionOf(buffer, range);
+    const pictures: Picture[] = [];
+    const isFree = (region: Region): boolean => pictures.every((one) => !overlap(regionOf(buffer, one.range), region));
+    for (const { regions, picture } of this.writes.get(backingSubresource(buffer).resource)?.flat().reverse() ?? []) {
+      if (!regions.some((region) => overlap(region, wanted) && isFree(region))) continue;
+      if (picture?.copy.destination.resource !== buffer.resource) return [];
+      pictures.push(picture);
+    }
+    return pictures.sort((x, y) => x.range.left - y.range.left);
+  }
+}
+
+function pictureOf(copy: Picture['copy'], before: Moment): Picture {
+  const range = locationRegion(copy.destination, copy.extent, copyElementBytes(copy)).box!;
+  return { copy, range, version: before.versionOf(copy.source) };
 }
 
 /** The elements of a picture, from the bytes of its range. */

@@ -1,52 +1,23 @@
 // Which resources hold the results of two runs.
 import { InputError } from '../../io/errors.js';
-import type { DescriptorPage } from '../../ops/descriptor-table.js';
 import type { Resource } from '../../ops/resource.js';
-import { directAccesses, pagesOf, regionsOfPage, tablesOf } from '../../replay/tables.js';
-import type { Timeline } from '../../replay/timeline.js';
-import type { Catalog } from '../../runtime/catalog.js';
-import type { Event } from '../../runtime/event.js';
+import type { Run } from '../../replay/long/run.js';
 import type { Comparison } from './comparison.js';
-import { asPictures, finalOutputs, type Output } from './outputs.js';
+import { namesakesOf } from './labels.js';
+import type { Output } from './outputs.js';
+import type { Subject } from './subject.js';
+import type { Tandem } from './tandem.js';
 
 /** Those that something wrote. A buffer that the CPU fills and the GPU reads is an input, and shows in its effects. */
-function resultsOf({ events, catalog }: Timeline): Set<Resource> {
-  const [uploaded, written, read] = [new Set<Resource>(), new Set<Resource>(), new Set<Resource>()];
-  for (const { ops } of events) {
-    for (const { region, mode, usage } of ops.flatMap(directAccesses)) {
-      if (usage !== 'discard') (mode === 'read' ? read : usage === 'upload' ? uploaded : written).add(region.resource);
-    }
-  }
-  const tables = new Set(events.flatMap(({ ops }) => ops.flatMap(tablesOf)));
-  const pages = new Set<DescriptorPage>();
-  for (const table of tables) for (const page of pagesOf(table)) pages.add(page);
-  for (const page of pages) for (const { resource } of regionsOfPage(page)) read.add(resource);
-  for (const resource of uploaded) if (resource.dimension !== 'buffer' || !read.has(resource)) written.add(resource);
-  return new Set(
-    [...catalog.resources.values()].map(({ resource }) => resource).filter((resource) => written.has(resource)),
-  );
+function resultsOf({ run, survey: { uploaded, written, read } }: Subject): Set<Resource> {
+  const isResult = (resource: Resource): boolean =>
+    written.has(resource) || (uploaded.has(resource) && (resource.dimension !== 'buffer' || !read.has(resource)));
+  return new Set(Array.from(run.catalog.resources.values(), ({ resource }) => resource).filter(isResult));
 }
 
 /** Of the resources that only one run has, those that have another in their place, under their name or in their role. */
-function replacedResources({ a, b, matches, pairs }: Comparison): Set<Resource> {
-  const matched = new Set([...matches].flat());
-  const replaced = new Set<Resource>();
-  const writtenAlone = ({ ops }: Event): Resource[] =>
-    ops
-      .flatMap(directAccesses)
-      .flatMap(({ region, mode }) => (mode === 'read' || matched.has(region.resource) ? [] : [region.resource]));
-  for (const pair of pairs) {
-    const [first, second] = pair.a && pair.b ? [writtenAlone(pair.a), writtenAlone(pair.b)] : [[], []];
-    if (first.length > 0 && second.length > 0) for (const resource of [...first, ...second]) replaced.add(resource);
-  }
-  const named = ({ resources, names }: Catalog): [string, Resource][] =>
-    [...resources].flatMap(([id, { resource }]) =>
-      names.has(id) && !matched.has(resource) ? [[names.get(id)!, resource]] : [],
-    );
-  const namesakes = new Map(named(b.timeline.catalog));
-  for (const [name, resource] of named(a.timeline.catalog))
-    if (namesakes.has(name)) replaced.add(resource).add(namesakes.get(name)!);
-  return replaced;
+function replacedResources({ a, b, matches }: Comparison, { sharingRoles }: Tandem): Set<Resource> {
+  return new Set([...sharingRoles, ...namesakesOf(a.run.catalog, b.run.catalog, matches).flatMap(({ both }) => both)]);
 }
 
 export interface Results {
@@ -55,29 +26,30 @@ export interface Results {
   readonly extras: readonly Output[];
 }
 
-/** The final contents of all that either run wrote. */
-export function resultOutputs(comparison: Comparison): Results {
+/** The final contents of all that either run wrote. The tandem must have come to the end. */
+export function resultOutputs(tandem: Tandem): Results {
+  const { comparison } = tandem;
   const { a, b, matches } = comparison;
-  const [first, second] = [resultsOf(a.timeline), resultsOf(b.timeline)];
+  const [first, second] = [resultsOf(a), resultsOf(b)];
   const partners = new Map([...matches].map(([x, y]) => [y, x]));
   const wanted = new Set([...[...first].map((resource) => matches.get(resource) ?? resource), ...second]);
   for (const ring of comparison.rings) wanted.delete(ring);
   const all = [...wanted].flatMap((resource) =>
     first.has(resource)
-      ? finalOutputs(comparison, resource, null)
-      : finalOutputs(comparison, partners.get(resource) ?? null, resource),
+      ? tandem.finalOutputs(resource, null)
+      : tandem.finalOutputs(partners.get(resource) ?? null, resource),
   );
-  const replaced = all.every(({ a, b }) => a && b) ? null : replacedResources(comparison);
+  const replaced = all.every(({ a, b }) => a && b) ? null : replacedResources(comparison, tandem);
   const isExtra = ({ a, b }: Output): boolean => !(a && b) && !replaced!.has((a ?? b)!.subresource.resource);
   return {
-    outputs: all.filter((output) => !isExtra(output)).flatMap((output) => asPictures(comparison, output)),
+    outputs: all.filter((output) => !isExtra(output)).flatMap((output) => tandem.asPictures(output)),
     extras: all.filter(isExtra),
   };
 }
 
-function find(timeline: Timeline, text: string): Resource | InputError {
+function find(run: Run, text: string): Resource | InputError {
   try {
-    return timeline.resource(text);
+    return run.resource(text);
   } catch (error) {
     if (error instanceof InputError) return error;
     throw error;
@@ -85,13 +57,13 @@ function find(timeline: Timeline, text: string): Resource | InputError {
 }
 
 /** The final contents of the resource with this name or id in the second run or, failing that, in the first. */
-export function namedOutputs(comparison: Comparison, text: string): Output[] {
-  const { a, b, matches } = comparison;
-  const [first, second] = [find(a.timeline, text), find(b.timeline, text)];
+export function namedOutputs(tandem: Tandem, text: string): Output[] {
+  const { a, b, matches } = tandem.comparison;
+  const [first, second] = [find(a.run, text), find(b.run, text)];
   if (!(second instanceof InputError)) {
     const partner = [...matches].find(([, match]) => match === second)?.[0];
-    return finalOutputs(comparison, partner ?? null, second).flatMap((output) => asPictures(comparison, output));
+    return tandem.finalOutputs(partner ?? null, second).flatMap((output) => tandem.asPictures(output));
   }
   if (first instanceof InputError) throw second;
-  return finalOutputs(comparison, first, matches.get(first) ?? null);
+  return tandem.finalOutputs(first, matches.get(first) ?? null);
 }

@@ -2,12 +2,10 @@
 // everywhere to no effect. This tells such a ring from a wrong address, by where the bytes went.
 import type { BufferRange, Resource } from '../../ops/resource.js';
 import { directAccesses } from '../../replay/tables.js';
-import type { Timeline } from '../../replay/timeline.js';
 import type { Event, EventKind } from '../../runtime/event.js';
 import { BufferContents, bytesOfRuns } from './buffer-contents.js';
-import { writesBuffer } from './inline-uploads.js';
 import { ownOps, type OpComparer } from './op-comparer.js';
-import { callDiffers, type Pair } from './pairs.js';
+import { callDiffers, type Both, type Pair } from './pairs.js';
 
 const WORK: ReadonlySet<EventKind> = new Set(['draw', 'dispatch', 'copy']);
 /** So many relocations are looked at, each by so many of its first bytes. */
@@ -39,15 +37,13 @@ function relocations(pairs: readonly Pick<Pair, 'a' | 'b'>[], ops: OpComparer): 
   });
 }
 
-/** The uploaded bytes that each read finds. */
-function bytesRead(timeline: Timeline, reads: readonly Read[]): Map<Read, Uint8Array> {
-  const contents = new BufferContents();
-  let next = 0;
+/** Takes `contents` through a frame, and gives the uploaded bytes that each read in it finds. */
+function bytesRead(contents: BufferContents, events: readonly Event[], reads: readonly Read[]): Map<Read, Uint8Array> {
+  const due = reads.toSorted((x, y) => y.event - x.event);
   const found = new Map<Read, Uint8Array>();
-  for (const read of reads.toSorted((x, y) => x.event - y.event)) {
-    for (; next < read.event; next++)
-      if (writesBuffer(timeline, next)) for (const op of timeline.events[next].ops) contents.apply(op, next);
-    found.set(read, bytesOfRuns(contents.read(read)));
+  for (const event of events) {
+    while (due.at(-1)?.event === event.id) found.set(due.at(-1)!, bytesOfRuns(contents.read(due.pop()!)));
+    for (const op of event.ops) contents.apply(op, event);
   }
   return found;
 }
@@ -61,38 +57,58 @@ function distance(a: Uint8Array, b: Uint8Array): number {
   }, 0);
 }
 
-/** In a ring the bytes move with the address. After a wrong address they still lie where the first run read them. */
-function bytesFollow(a: Timeline, b: Timeline, all: readonly Relocation[], ops: OpComparer): boolean {
-  const step = Math.ceil(all.length / MOST_POLLED);
-  const polled = all
-    .filter((_, i) => i % step === 0)
-    .map(([x, y]) => {
-      const size = Math.min(x.size, y.size, POLLED_BYTES);
-      const oldPlace = { event: y.event, resource: ops.translate(x.resource), offset: x.offset, size };
-      return { was: { ...x, size }, is: { ...y, size }, oldPlace };
-    });
-  const first = bytesRead(
-    a,
-    polled.map(({ was }) => was),
-  );
-  const second = bytesRead(
-    b,
-    polled.flatMap(({ is, oldPlace }) => [is, oldPlace]),
-  );
-  const votes = polled.map(({ was, is, oldPlace }) =>
-    Math.sign(distance(first.get(was)!, second.get(oldPlace)!) - distance(first.get(was)!, second.get(is)!)),
-  );
-  return votes.reduce((sum, vote) => sum + vote, 0) > 0;
+/** The relocations that one way of pairing finds. */
+class Poll {
+  readonly resources = new Set<Resource>();
+  /** For each: 1 if the bytes moved with the address, as in a ring, and -1 if they stayed, as after a wrong address. */
+  readonly votes: number[] = [];
+
+  get saysRing(): boolean {
+    const step = Math.ceil(this.votes.length / MOST_POLLED);
+    return this.votes.reduce((sum, vote, i) => (i % step === 0 ? sum + vote : sum), 0) > 0;
+  }
 }
 
-/** The buffers, of both runs, in which the same data lies at other places. */
-export function findRings(a: Timeline, b: Timeline, pairs: readonly Pair[], ops: OpComparer): Set<Resource> {
-  if (!pairs.some((pair) => callDiffers(pair) && (pair.a ?? pair.b)!.kind === 'upload')) return new Set();
-  // Offsets that recur in another order mislead the alignment, so the work is also paired by count.
-  const [firstWork, secondWork] = [a, b].map(({ events }) => events.filter(({ kind }) => WORK.has(kind)));
-  const counted = firstWork.map((event, i) => ({ a: event, b: secondWork[i] ?? null }));
-  const moved = [pairs, counted]
-    .map((some) => relocations(some, ops))
-    .filter((some) => some.length > 0 && bytesFollow(a, b, some, ops));
-  return new Set(moved.flat(2).map(({ resource }) => resource));
+/** Give it every frame in order. */
+export class RingFinder {
+  private readonly contents = { a: new BufferContents(), b: new BufferContents() };
+  private readonly polls = [new Poll(), new Poll()];
+  private uploadsDiffer = false;
+
+  constructor(private readonly ops: OpComparer) {}
+
+  /** The buffers, of both runs, in which the same data lies at other places. */
+  get rings(): Set<Resource> {
+    return new Set(this.polls.flatMap((poll) => (this.uploadsDiffer && poll.saysRing ? [...poll.resources] : [])));
+  }
+
+  add(events: Both<readonly Event[]>, pairs: readonly Pair[]): void {
+    const { ops, contents, polls } = this;
+    this.uploadsDiffer ||= pairs.some((pair) => callDiffers(pair) && (pair.a ?? pair.b)!.kind === 'upload');
+    // Offsets that recur in another order mislead the alignment, so the work is also paired by count.
+    const [firstWork, secondWork] = [events.a, events.b].map((all) => all.filter(({ kind }) => WORK.has(kind)));
+    const counted = firstWork.map((event, i) => ({ a: event, b: secondWork[i] ?? null }));
+    const polled = [pairs, counted].flatMap((some, way) =>
+      relocations(some, ops).map(([x, y]) => {
+        const size = Math.min(x.size, y.size, POLLED_BYTES);
+        const oldPlace = { event: y.event, resource: ops.translate(x.resource), offset: x.offset, size };
+        return { poll: polls[way], was: { ...x, size }, is: { ...y, size }, oldPlace };
+      }),
+    );
+    const first = bytesRead(
+      contents.a,
+      events.a,
+      polled.map(({ was }) => was),
+    );
+    const second = bytesRead(
+      contents.b,
+      events.b,
+      polled.flatMap(({ is, oldPlace }) => [is, oldPlace]),
+    );
+    for (const { poll, was, is, oldPlace } of polled) {
+      const bytes = first.get(was)!;
+      poll.votes.push(Math.sign(distance(bytes, second.get(oldPlace)!) - distance(bytes, second.get(is)!)));
+      poll.resources.add(was.resource).add(is.resource);
+    }
+  }
 }

@@ -13,19 +13,32 @@ export interface Filling {
   readonly holes: readonly Span[];
 }
 
-const FIRST_ID = -(2 ** 31);
+const HIGHEST_ID = -(2 ** 31);
+/** Beyond so many bytes, it forgets the buffers that it has made. Each also costs about a kilobyte. */
+const REMEMBERED_BYTES = 2 ** 23;
+const OVERHEAD = 1024;
 
-/** Buffers that no trace has, which hold given bytes from the start. Two runs share them, so equal bytes are one buffer. */
+/** The id of a stand-in is a digest of what it holds. */
+export const areEqualStandIns = (a: Resource, b: Resource): boolean => a.id === b.id && a.id <= HIGHEST_ID;
+
+/** Buffers that no trace has, which hold given bytes from the start. Two runs share them, so equal bytes are mostly one buffer. */
 export class StandIns {
-  private readonly byDigest = new Map<string, Resource>();
-  private readonly fillings = new Map<Resource, Filling>();
+  private readonly byId = new Map<number, Resource>();
+  private readonly fillings = new WeakMap<Resource, Filling>();
+  private bytes = 0;
 
   holding(filling: Filling): Resource {
     const { bytes, holes } = filling;
-    const digest = `${createHash('sha1').update(bytes).digest('base64')} ${holes}`;
-    let resource = this.byDigest.get(digest);
+    const digest = createHash('sha1').update(`${holes} `).update(bytes).digest();
+    const id = HIGHEST_ID - Number(digest.readBigUInt64LE() >> 12n);
+    let resource = this.byId.get(id);
     if (resource) return resource;
-    resource = bufferResource(FIRST_ID + this.byDigest.size, bytes.length, 'undefined', 0);
+    if (this.bytes > REMEMBERED_BYTES) {
+      this.byId.clear();
+      this.bytes = 0;
+    }
+    this.bytes += bytes.length + OVERHEAD;
+    resource = bufferResource(id, bytes.length, 'undefined', 0);
     const data = dataOf(bytes);
     const edges = [0, ...holes.flat(), bytes.length];
     const fills: CopyOp[] = [];
@@ -41,7 +54,7 @@ export class StandIns {
       });
     }
     preset(resource, fills);
-    this.byDigest.set(digest, resource);
+    this.byId.set(id, resource);
     this.fillings.set(resource, filling);
     return resource;
   }

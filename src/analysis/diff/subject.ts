@@ -1,18 +1,14 @@
 import { schema } from '../../generated/schema.js';
-import { Timeline } from '../../replay/timeline.js';
-import { Catalog } from '../../runtime/catalog.js';
-import type { RuntimeOptions } from '../../runtime/options.js';
+import { Run, type CallSource, type RunOptions } from '../../replay/long/run.js';
 import type { Call } from '../../trace/call.js';
 import { environmentOf } from '../../trace/environment.js';
 import { ObjectBook } from './objects.js';
-
-export interface CallSource {
-  calls(progress?: (share: number) => void): Iterable<Call>;
-}
+import { Survey } from './survey.js';
 
 /** One side of a comparison. */
 export interface Subject {
-  readonly timeline: Timeline;
+  readonly run: Run;
+  readonly survey: Survey;
   readonly objects: ObjectBook;
   /** It was captured with --fixed-time. */
   readonly hasFixedTime: boolean;
@@ -23,12 +19,11 @@ export function isObservation({ method }: Call): boolean {
   return method === 'Capture.Readback' || method === 'Capture.Snapshot' || schema.methods[method].observation === true;
 }
 
-export function loadSubject(
-  source: CallSource,
-  options: RuntimeOptions = {},
-  progress?: (share: number) => void,
-): Subject {
-  const [objects, catalog] = [new ObjectBook(), new Catalog()];
-  const timeline = Timeline.of(objects.watch(source.calls(progress), catalog), options, catalog);
-  return { objects, timeline, hasFixedTime: (environmentOf(source).process?.time_step_ns ?? 0) > 0 };
+export function loadSubject(source: CallSource, options: RunOptions = {}): Subject {
+  const [objects, survey] = [new ObjectBook(), new Survey()];
+  const run = Run.read(source, options, {
+    watch: (...reading) => objects.watch(...reading),
+    onEvent: (event) => survey.add(event),
+  });
+  return { run, survey, objects, hasFixedTime: (environmentOf(source).process?.time_step_ns ?? 0) > 0 };
 }

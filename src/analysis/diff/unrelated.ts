@@ -1,5 +1,5 @@
 import type { Shader } from '../../shader/shader.js';
-import type { Comparison } from './comparison.js';
+import type { Comparison, PairedFrame } from './comparison.js';
 import type { Pair } from './pairs.js';
 
 /** Two builds of one program share far more of their calls than this, even with every shader compiled anew. */
@@ -16,15 +16,25 @@ function interfaceOf({ stage, inputs, outputs, bindings }: Shader): string {
 const isAlike = ({ a, b, differences }: Pair): boolean =>
   a !== null && b !== null && differences.every(({ lines }) => lines !== undefined);
 
+/** Counts the calls that match, in the frames that both runs have. */
+export class CallTally {
+  readonly counts = [0, 0];
+  alike = 0;
+
+  add({ events, pairs }: PairedFrame): void {
+    for (const pair of events.a.length > 0 && events.b.length > 0 ? pairs : []) {
+      if (!['state', 'draw', 'dispatch', 'clear', 'copy'].includes((pair.b ?? pair.a)!.kind)) continue;
+      if (pair.a) this.counts[0]++;
+      if (pair.b) this.counts[1]++;
+      if (isAlike(pair)) this.alike++;
+    }
+  }
+}
+
 /** A sentence if the traces seem to be of different programs, whose changes it would be pointless to list. */
-export function unrelatedText({ a, b, pairs }: Comparison): string | null {
-  const frames = Math.min(...[a, b].map(({ timeline }) => timeline.events.at(-1)?.frame ?? -1));
-  const calls = pairs.filter((pair) => {
-    const { kind, frame } = (pair.b ?? pair.a)!;
-    return frame <= frames && ['state', 'draw', 'dispatch', 'clear', 'copy'].includes(kind);
-  });
-  const counts = [calls.filter((pair) => pair.a).length, calls.filter((pair) => pair.b).length];
-  const shared = calls.filter(isAlike).length / Math.max(...counts);
+export function unrelatedText({ a, b }: Comparison, calls: CallTally): string | null {
+  const { counts } = calls;
+  const shared = calls.alike / Math.max(...counts);
   if (Math.min(...counts) < FEWEST_CALLS || shared >= LEAST_SHARED) return null;
 
   const [few, many] = [a, b].map(({ objects }) => [...objects.shaders.values()]).sort((x, y) => x.length - y.length);

@@ -8,14 +8,18 @@ const MOST_LISTED = 20;
 /** More changes than this of one kind are folded into the first. */
 const MOST_REPEATS = 3;
 
+type Changes = Iterable<EventChange> & { readonly length: number };
+
+/** `items` may be just the first of `length`. */
 function section<T>(
   title: string,
   items: readonly T[],
   linesOf: (item: T) => string[],
   count: number = items.length,
+  length: number = items.length,
 ): string[] {
-  if (items.length === 0) return [];
-  const rest = items.length > MOST_LISTED ? [`and ${items.length - MOST_LISTED} more, which --json lists`] : [];
+  if (length === 0) return [];
+  const rest = length > MOST_LISTED ? [`and ${length - MOST_LISTED} more, which --json lists`] : [];
   return [
     `${title} (${count})`,
     ...[...items.slice(0, MOST_LISTED).flatMap(linesOf), ...rest].map((line) => `  ${line}`),
@@ -28,20 +32,29 @@ export function codeLines(differences: readonly Difference[]): string[] {
   return differences.flatMap(({ lines = [], text = '' }) => (text.includes('`') ? [] : lines));
 }
 
-function changeSection(title: string, changes: readonly EventChange[]): string[] {
-  const kinds = new Map<string, EventChange[]>();
+function changeSection(title: string, changes: Changes): string[] {
+  const kinds = new Map<string, { count: number }>();
   const submitted = new Map<number, number>();
+  // The list may be too long to hold, so just those are kept that may turn out to be among the listed.
+  const early: { one: EventChange; kind: { count: number }; isFirst: boolean }[] = [];
   for (const one of changes) {
+    if (one.submit !== undefined) {
+      submitted.set(one.submit, (submitted.get(one.submit) ?? 0) + 1);
+      continue;
+    }
     const paths = one.differences.map((difference) => difference.lines ?? kindOf(difference));
     const key = JSON.stringify([one.change, one.name, [...new Set(paths)]]);
-    if (one.submit !== undefined) submitted.set(one.submit, (submitted.get(one.submit) ?? 0) + 1);
-    else if (!kinds.get(key)?.push(one)) kinds.set(key, [one]);
+    const kind = kinds.get(key) ?? { count: 0 };
+    kinds.set(key, kind);
+    if (++kind.count <= MOST_REPEATS && early.length < MOST_LISTED * MOST_REPEATS)
+      early.push({ one, kind, isFirst: kind.count === 1 });
   }
   const repeats = new Map(
-    [...kinds.values()].flatMap((all) =>
-      all.length > MOST_REPEATS ? [[all[0], all.length - 1] as const] : all.map((one) => [one, 0] as const),
+    early.flatMap(({ one, kind: { count }, isFirst }): [EventChange, number][] =>
+      count <= MOST_REPEATS ? [[one, 0]] : isFirst ? [[one, count - 1]] : [],
     ),
   );
+  const length = [...kinds.values()].reduce((sum, { count }) => sum + (count > MOST_REPEATS ? 1 : count), 0);
   const linesOf = (one: EventChange): string[] => {
     const events = one.name.startsWith('Execute') && (submitted.get(one.b ?? -1) ?? submitted.get(one.a ?? -1));
     const notes = [
@@ -51,19 +64,14 @@ function changeSection(title: string, changes: readonly EventChange[]): string[]
     ];
     return [one.sentence, ...notes.map((note) => `  ${note}`)];
   };
-  return section(
-    title,
-    changes.filter((one) => repeats.has(one)),
-    linesOf,
-    changes.length,
-  );
+  return section(title, [...repeats.keys()], linesOf, changes.length, length);
 }
 
 export function outputLines({ sentence, images }: OutputReport): string[] {
   return [sentence, ...(images ? [images.a, images.b, images.difference] : []).map((path) => `  ${path}`)];
 }
 
-export function verdictLine({ verdict, calls, states, resources, compared, unrelated }: DiffResult): string {
+export function verdictLine({ verdict, calls, states, resources, compared, unrelated }: DiffResult<Changes>): string {
   const outputs = counted(compared, 'output');
   if (unrelated) return `Different. ${unrelated}`;
   if (verdict === 'unknown' && compared === 0)
@@ -76,7 +84,7 @@ export function verdictLine({ verdict, calls, states, resources, compared, unrel
   return `Different: ${resources.length} of ${outputs}. \`clearcut bisect\` names the cause.`;
 }
 
-export function diffLines(result: DiffResult): string[] {
+export function diffLines(result: DiffResult<Changes>): string[] {
   const { calls, states, resources, leftOut, extras, hints } = result;
   if (result.unrelated) return [verdictLine(result)];
   return [

@@ -96,7 +96,7 @@ export function debugAt(traces: Traces, { event, edits, compare, ...choice }: Qu
   const [report, ours] = debugged(traces, [label, traces.timelineAt(event, 'main', edits), event], choice, false);
   if (!compare) return { ours, theirs: null, parting: null };
 
-  const paired = isPair ? traces.comparison.pairs.find(({ b }) => b?.id === event)?.a?.id : event;
+  const paired = isPair ? (traces.comparison.counterpart(event).partner ?? undefined) : event;
   if (paired === undefined) return { ours, theirs: 'A has no event that goes with this one.', parting: null };
   const side = [isPair ? 'A' : 'Captured', traces.timelineAt(paired, isPair ? 'other' : 'main'), paired] as const;
   const own = report.fragments[report.fragment];

@@ -1,11 +1,11 @@
 import { Comparison } from '../../analysis/diff/comparison.js';
-import { loadSubject, type Subject } from '../../analysis/diff/subject.js';
+import { loadSubject } from '../../analysis/diff/subject.js';
 import { InputError } from '../../io/errors.js';
 import type { Resource } from '../../ops/resource.js';
 import type { IndexedRun } from '../../replay/long/indexed-run.js';
 import { openRun } from '../../replay/long/run-cache.js';
 import { Replayer } from '../../replay/replayer.js';
-import { Timeline } from '../../replay/timeline.js';
+import type { Timeline } from '../../replay/timeline.js';
 import { parseWhatIf } from '../../replay/what-if.js';
 import type { Quirks, RuntimeOptions } from '../../runtime/options.js';
 import { TraceReader } from '../../trace/reader.js';
@@ -51,9 +51,7 @@ export class Traces {
   private readonly otherReader: TraceReader | null;
   private readonly opened: Partial<Record<TraceRole, Opened>> = {};
   private whatIf: { key: string; opened: Opened } | null = null;
-  private loaded: Subject | null = null;
   private compared: Comparison | null = null;
-  private edited: { key: string; timeline: Timeline } | null = null;
 
   constructor(readonly settings: SessionSettings) {
     this.reader = new TraceReader(settings.trace);
@@ -61,15 +59,12 @@ export class Traces {
     this.replayer = new Replayer({ threads: settings.threads, checkpointMs: CHECKPOINT_MS });
   }
 
-  get main(): Subject {
-    return (this.loaded ??= loadSubject(this.reader, this.options([])));
-  }
-
+  /** It has its own objects for the resources, so those of a run are found in it by id. */
   get comparison(): Comparison {
     if (!this.otherReader) throw new InputError('Only one trace is open.');
     return (this.compared ??= new Comparison(
       loadSubject(this.otherReader, { quirks: this.settings.quirks }),
-      this.main,
+      loadSubject(this.reader, this.options([])),
     ));
   }
 
@@ -79,17 +74,6 @@ export class Traces {
     const set = all.filter((edit) => edit.includes('='));
     const { quirks, replaceShader } = this.settings;
     return { ...parseWhatIf({ skip: skips.join() || undefined, set, replaceShader }), quirks };
-  }
-
-  timeline(role: TraceRole, edits: Edits = []): Timeline {
-    if (role === 'other') return this.comparison.a.timeline;
-    if (edits.length === 0) return this.main.timeline;
-    const key = JSON.stringify(edits);
-    if (this.edited?.key !== key) {
-      if (this.edited) this.replayer.reset();
-      this.edited = { key, timeline: Timeline.of(this.reader.calls(), this.options(edits)) };
-    }
-    return this.edited.timeline;
   }
 
   run(role: TraceRole = 'main', edits: Edits = []): IndexedRun {

@@ -76,12 +76,6 @@ function firstTouchedByte({ ops }: Event, resource: Resource): number {
   return ops.flatMap(accessesOf).find(({ region }) => region.resource === resource)?.region.box?.left ?? 0;
 }
 
-/** The event of the other trace that goes with one of the main trace, or else the last before it. */
-function otherEvent({ comparison }: Traces, id: number): number {
-  const place = comparison.pairs.findIndex(({ b }) => b?.id === id);
-  return comparison.pairs.findLast(({ a }, index) => index <= place && a)?.a!.id ?? -1;
-}
-
 export function viewOf(traces: Traces, query: ViewQuery): View | null {
   const { subject, edits } = query;
   const unedited = traces.timelineAt(query.event);
@@ -126,7 +120,10 @@ export function viewOf(traces: Traces, query: ViewQuery): View | null {
     if (subject !== 'event' && traces.settings.other !== undefined) {
       const { matches } = traces.comparison;
       const partner = [...matches].find(([, match]) => match.id === resource)?.[0];
-      const last = subject === 'frame' ? endOfFrame(traces.run('other'), event.frame) : otherEvent(traces, event.id);
+      const last =
+        subject === 'frame'
+          ? endOfFrame(traces.run('other'), event.frame)
+          : traces.comparison.counterpart(event.id).latest;
       return [
         partner ? pane('A', 'other', [], { ...part, resource: partner.id }, last + 1) : null,
         current(edits.length > 0 ? 'B, edited' : 'B'),

@@ -1,5 +1,6 @@
 import test from 'ava';
-import { bisectCalls, diffCalls, subjectOf } from '../../support/comparing.js';
+import { Timeline } from '../../../src/replay/timeline.js';
+import { bisectCalls, diffCalls } from '../../support/comparing.js';
 import { bindless } from './bindless.js';
 
 const HEAP = { descriptors: 3000, frames: 2 };
@@ -28,7 +29,7 @@ test('a texture that is read only through a table is followed back to its upload
 });
 
 test('draws share what they depend on behind a table', (t) => {
-  const steps = subjectOf(good).timeline.steps.filter((step) => step?.tables.length > 0);
+  const steps = Timeline.of(good).steps.filter((step) => step?.tables.length > 0);
   t.is(steps.length, 16);
   t.is(new Set(steps.flatMap(({ tables }) => tables)).size, 1);
   t.true(steps.every(({ inputs }) => inputs.length === 1));

@@ -11,7 +11,7 @@ import {
   holdsUndefined,
 } from '../../../src/analysis/bisect/conditions.js';
 import { clearcut, scratchFolder } from '../../support/cli.js';
-import { BLACK, BLUE, clearing, GREEN, RED, replayer, subjectOf } from '../../support/comparing.js';
+import { BLACK, BLUE, clearing, GREEN, RED, replayer, runOf } from '../../support/comparing.js';
 import { SmallScene } from '../../support/small-scene.js';
 
 const PIXEL = { x: 1, y: 1, width: 1, height: 1 };
@@ -19,8 +19,8 @@ const CORNER = [0, 0, 2, 2];
 
 // Event 0 is the submit.
 function bisect(work, condition, options = {}) {
-  const { timeline } = subjectOf(clearing(work, options).calls);
-  const { verdict, culprits } = bisectCondition(timeline, replayer, condition, { resource: 'out', find: options.find });
+  const run = runOf(clearing(work, options).calls);
+  const { verdict, culprits } = bisectCondition(run, replayer, condition, { resource: 'out', find: options.find });
   return verdict === 'found' ? culprits.map(({ event }) => event) : verdict;
 }
 
@@ -110,9 +110,9 @@ test('against a reference, a draw that only wrote the wrong texels is no culprit
   const [source, out] = [scene.texture('source'), scene.texture('out')];
   scene.clear(source, RED);
   scene.draw(out, { reads: source });
-  const { timeline } = subjectOf(scene.calls);
+  const run = runOf(scene.calls);
   const green = { width: 4, height: 2, data: imageOf(() => GREEN).data.subarray(0, 32) };
-  t.like(bisectCondition(timeline, replayer, differsFromImage(null, green), { resource: 'out' }), {
+  t.like(bisectCondition(run, replayer, differsFromImage(null, green), { resource: 'out' }), {
     verdict: 'unexplained',
     culprit: null,
     writer: { name: 'Draw' },
@@ -178,7 +178,7 @@ test('a removal that only lets an earlier frame show through says so', (t) => {
     scene.draw(backBuffer, { reads: out });
     present();
   }
-  const { sentence } = bisectCondition(subjectOf(scene.calls).timeline, replayer, equals(PIXEL, RED), {
+  const { sentence } = bisectCondition(runOf(scene.calls), replayer, equals(PIXEL, RED), {
     find: 'clears',
   });
   t.regex(sentence, /^Without this clear.*an earlier frame then shows through/);

@@ -13,7 +13,7 @@ const scenes = ['shadow-good', 'mirror', 'bundle', 'clearview'].map((name) => {
   const bundles = new Set(
     calls.flatMap(({ method, args }) => (method.endsWith('ExecuteBundle') ? [args.pCommandList] : [])),
   );
-  const events = good.timeline.events.map((event) => ({ ...event, inBundle: bundles.has(event.call.object) }));
+  const events = good.run.held.map((event) => ({ ...event, inBundle: bundles.has(event.call.object) }));
   return { name, calls, good, events, pictures: pictures(calls) };
 });
 
