@@ -1,9 +1,9 @@
-import { fork } from 'node:child_process';
 import { readdirSync, statSync } from 'node:fs';
 import { availableParallelism } from 'node:os';
 import { basename, dirname, join, sep } from 'node:path';
 import { attempt, InputError } from '../../io/errors.js';
-import type { CheckJob, CheckOutcome, CheckSettings } from './check-trace.js';
+import type { CheckOutcome, CheckSettings } from './check-trace.js';
+import { Checker } from './checker.js';
 
 const TRACE_ENDING = /\.cctrace$/i;
 
@@ -45,21 +45,6 @@ function findTraces(folder: string): string[] {
   return traces.sort();
 }
 
-function checkApart(job: CheckJob): Promise<CheckOutcome> {
-  return new Promise((resolve) => {
-    const fail = (cause: string): void =>
-      resolve({ status: 'error', message: `The replay ended early: ${cause}.`, failures: [] });
-    const child = fork(new URL('./child.js', import.meta.url), {
-      execArgv: [],
-      stdio: ['ignore', 'ignore', 'ignore', 'ipc'],
-    });
-    child.on('message', (outcome) => resolve(outcome as CheckOutcome));
-    child.on('error', ({ message }) => fail(message));
-    child.on('close', (code, signal) => fail(signal ?? `exit code ${code}`));
-    child.send(job);
-  });
-}
-
 /** Replays one trace, or those in a folder and below it, against their baselines. */
 export async function runSuite(path: string, options: SuiteOptions): Promise<SuiteResult> {
   const isFile = attempt(`open ${path}`, () => statSync(path)).isFile();
@@ -81,12 +66,12 @@ export async function runSuite(path: string, options: SuiteOptions): Promise<Sui
   const queue = traces.entries();
   let done = 0;
 
-  async function work(): Promise<void> {
+  async function work(checker: Checker): Promise<void> {
     for (const [place, trace] of queue) {
       const start = performance.now();
       const stem = trace.replace(TRACE_ENDING, '');
       const baseline = join(baselines, `${stem}.ccbaseline`);
-      const outcome = await checkApart({
+      const outcome = await checker.check({
         ...settings,
         threads,
         trace: join(folder, trace),
@@ -98,7 +83,12 @@ export async function runSuite(path: string, options: SuiteOptions): Promise<Sui
     }
   }
 
-  await Promise.all(Array.from({ length: jobs }, work));
+  const checkers = Array.from({ length: jobs }, () => new Checker());
+  try {
+    await Promise.all(checkers.map(work));
+  } finally {
+    for (const checker of checkers) checker.close();
+  }
   const counts = { passed: 0, failed: 0, unknown: 0, error: 0, updated: 0 };
   for (const { status } of results) counts[status]++;
   return { ...counts, results };

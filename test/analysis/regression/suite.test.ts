@@ -1,6 +1,8 @@
 import { copyFileSync, existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { pathToFileURL } from 'node:url';
 import test from 'ava';
+import { Checker } from '../../../src/analysis/regression/checker.js';
 import { clearcut, sampleTrace, scratchFolder } from '../../support/cli.js';
 import { clearing, GREEN, RED } from '../../support/comparing.js';
 
@@ -9,7 +11,7 @@ function corpus(...names) {
   const write = (name, work = ({ clear }) => clear('out <&>', RED), options = {}) =>
     clearing(work, options).write(join(folder, `${name}.cctrace`));
   names.forEach((name) => write(name));
-  const run = (...flags) => clearcut(['test', '.', '--json', ...flags], { cwd: folder });
+  const run = (...flags) => clearcut(['test', '.', '--json', ...(flags.includes('--jobs') ? [] : ['-j', 1]), ...flags], { cwd: folder });
   return {
     folder,
     write,
@@ -50,6 +52,19 @@ test('one bad trace or baseline does not stop the rest, and --update keeps what 
   t.is(readFileSync(baseline('a'), 'utf8'), stored);
   writeFileSync(baseline('b'), stored.replace('"version":1', '"version":2'));
   t.regex(run().json.results[1].message, /Upgrade/);
+});
+
+test('a process serves the next trace too, unless it has died or grown large', async (t) => {
+  const program = join(scratchFolder(), 'child.cjs');
+  const source = `process.on('message', ({ die, residentBytes }) =>
+    die ? process.exit(9) : process.send({ outcome: { message: process.pid }, residentBytes }));`;
+  writeFileSync(program, source);
+  const checker = new Checker(pathToFileURL(program));
+  const said = [];
+  for (const job of [{}, {}, { die: true }, { residentBytes: 2 ** 30 }, {}]) said.push((await checker.check(job)).message);
+  checker.close();
+  t.deepEqual([said[1], said[2]], [said[0], 'The replay ended early: exit code 9.']);
+  t.is(new Set(said).size, 4);
 });
 
 test('shards split the traces between them', (t) => {
