@@ -1,7 +1,7 @@
 // The captures in traces/, held against the driver's snapshots and against what their sources say.
 import test from 'ava';
-import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { openTrace } from '../../src/index.js';
 import { clearcut, sampleTrace, scratchFolder } from '../support/cli.js';
 import { wineTests } from '../support/wine.js';
 import { captureSample, SAMPLE_TRACES } from './samples.js';
@@ -12,17 +12,16 @@ const wineTest = wineTests(test);
 
 /** The RGBA bytes of the last frame. */
 function lastFrame(t, trace, resource) {
-  const output = join(scratchFolder(), 'frame.bin');
-  t.like(clearcut(['save', trace, '--resource', resource, '-o', output]), { status: 0, stderr: '' });
-  return readFileSync(output);
+  const pixels = openTrace(trace).read(resource);
+  t.like(pixels, { undefined: 0, unknown: 0 });
+  return Buffer.from(pixels.bytes);
 }
 
 function assertReplays(t, trace, snapshots) {
-  const { status, json } = clearcut(['replay', trace, '--verify', '--json']);
+  const { verify, unsupported } = openTrace(trace).replay({ verify: true });
   const compared = snapshots ? FRAMES : 0;
-  t.like(json.verify, { compared, matched: compared });
-  t.deepEqual(json.unsupported, []);
-  t.is(status, 0);
+  t.like(verify, { compared, matched: compared });
+  t.deepEqual(unsupported, []);
 }
 
 for (const [name, { snapshots }] of Object.entries(SAMPLE_TRACES)) {
@@ -31,12 +30,11 @@ for (const [name, { snapshots }] of Object.entries(SAMPLE_TRACES)) {
   });
 
   test(`${name} is a correct program`, (t) => {
-    const { status, json } = clearcut(['check', sampleTrace(name), '--json']);
+    const { findings } = openTrace(sampleTrace(name)).check();
     t.deepEqual(
-      json.findings.filter(({ severity }) => severity === 'error'),
+      findings.filter(({ severity, rule }) => severity === 'error' || rule === 'unknown-contents'),
       [],
     );
-    t.is(status, 0);
   });
 }
 

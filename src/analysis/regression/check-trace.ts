@@ -1,6 +1,5 @@
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
-import { formatName } from '../../formats/table.js';
 import { writeComparison } from '../../images/files.js';
 import { countMarks, type Surface } from '../../images/surface.js';
 import { InputError } from '../../io/errors.js';
@@ -11,6 +10,7 @@ import { withReader } from '../../trace/reader.js';
 import { findingsText } from '../diff/output-report.js';
 import { compareTexels, NO_DIFFERENCES, type Leniency, type TexelDifferences } from '../diff/texels.js';
 import { damagedBaseline, readBaseline, writeBaseline } from './baseline.js';
+import { pairOutputs, shapeText } from './pairing.js';
 import { recordOutputs, surfaceFrom, type RecordedOutput } from './recording.js';
 
 /** Plain data, as it goes to another process. */
@@ -41,9 +41,6 @@ export interface CheckOutcome {
 
 const MOST_PICTURED = 8;
 
-const shapeText = ({ texels, format }: RecordedOutput): string =>
-  `${String(texels).replaceAll(',', 'x').replace(/x1$/, '')} ${formatName(format)}`;
-
 const absent = (output: string, what: string): Failure => ({
   ...NO_DIFFERENCES,
   output,
@@ -51,7 +48,7 @@ const absent = (output: string, what: string): Failure => ({
 });
 
 function compare(job: CheckJob, stored: readonly RecordedOutput[], outputs: readonly RecordedOutput[]): Failure[] {
-  const expectations = new Map(stored.map((output) => [output.key, output]));
+  const expectations = pairOutputs(stored, outputs);
   const failures: Failure[] = [];
   const storedSurface = (output: RecordedOutput): Surface => {
     try {
@@ -62,8 +59,7 @@ function compare(job: CheckJob, stored: readonly RecordedOutput[], outputs: read
   };
   for (const output of outputs) {
     const { key } = output;
-    const expectation = expectations.get(key);
-    expectations.delete(key);
+    const expectation = expectations.get(output);
     if (!expectation) failures.push(absent(key, 'the baseline does not have it'));
     else if (shapeText(expectation) !== shapeText(output))
       failures.push(absent(key, `it is ${shapeText(output)}, not ${shapeText(expectation)}`));
@@ -88,7 +84,9 @@ function compare(job: CheckJob, stored: readonly RecordedOutput[], outputs: read
       failures.push(isPictured ? { ...failure, images } : failure);
     }
   }
-  return [...failures, ...[...expectations.keys()].map((key) => absent(key, 'only the baseline has it'))];
+  const paired = new Set(expectations.values());
+  const lost = stored.filter((output) => !paired.has(output));
+  return [...failures, ...lost.map(({ key }) => absent(key, 'only the baseline has it'))];
 }
 
 function replayTrace({ trace, quirks, threads, ...whatIf }: CheckJob): {

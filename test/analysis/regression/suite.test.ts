@@ -11,7 +11,8 @@ function corpus(...names) {
   const write = (name, work = ({ clear }) => clear('out <&>', RED), options = {}) =>
     clearing(work, options).write(join(folder, `${name}.cctrace`));
   names.forEach((name) => write(name));
-  const run = (...flags) => clearcut(['test', '.', '--json', ...(flags.includes('--jobs') ? [] : ['-j', 1]), ...flags], { cwd: folder });
+  const run = (...flags) =>
+    clearcut(['test', '.', '--json', ...(flags.includes('--jobs') ? [] : ['-j', 1]), ...flags], { cwd: folder });
   return {
     folder,
     write,
@@ -61,7 +62,8 @@ test('a process serves the next trace too, unless it has died or grown large', a
   writeFileSync(program, source);
   const checker = new Checker(pathToFileURL(program));
   const said = [];
-  for (const job of [{}, {}, { die: true }, { residentBytes: 2 ** 30 }, {}]) said.push((await checker.check(job)).message);
+  for (const job of [{}, {}, { die: true }, { residentBytes: 2 ** 30 }, {}])
+    said.push((await checker.check(job)).message);
   checker.close();
   t.deepEqual([said[1], said[2]], [said[0], 'The replay ended early: exit code 9.']);
   t.is(new Set(said).size, 4);

@@ -227,15 +227,6 @@ test('garbage in a buffer that the driver did not zero is excused only for Wine 
   t.regex(clearcut(['replay', withWitness([5, 99]), '--verify']).stdout, /never written\n.*add --unzeroed/);
 });
 
-for (const name of ['shadow-good', 'shadow-bad', 'bundle-inline', 'mirror']) {
-  test(`the ${name} sample matches the snapshots of a real driver`, (t) => {
-    t.like(clearcut(['replay', sampleTrace(name), '--verify', '--json']), {
-      status: 0,
-      json: { verify: { matched: 3 } },
-    });
-  });
-}
-
 test('verifying a trace with no witness warns that nothing was verified', (t) => {
   const { stderr, json } = clearcut(['replay', sampleTrace('clearview'), '--verify', '--json']);
   t.is(json.verify.compared, 0);

@@ -103,10 +103,13 @@ test('constant buffers read 0 past their end', (t) => {
   t.deepEqual(bench.evaluate(code, rows, { cb0: { kind: 'constants', words: Uint32Array.from(words) } }), expected);
 });
 
+// A branch that is never taken costs no time, but counts towards the budget.
+const BALLAST = `ld_raw r1.x, l(0), u0.xxxx; if_nz r1.x; ${'atomic_iadd u0, l(0), l(1); '.repeat(50)} endif`;
+
 for (const [name, body] of Object.entries({ loop: 'iadd r0.x, r0.x, l(1)', 'loop with a barrier': 'sync_g_t' })) {
   test(`an endless ${name} ends at the budget, and leaves its writes unknown`, (t) => {
     const u0 = bench.zeros(1);
-    const code = `cs_5_0; dcl_uav_raw u0; dcl_thread_group 64, 1, 1; loop; ${body}; endloop; store_raw u0.x, l(0), r0.x; ret`;
+    const code = `cs_5_0; dcl_uav_raw u0; dcl_thread_group 64, 1, 1; loop; ${body}; ${BALLAST}; endloop; store_raw u0.x, l(0), r0.x; ret`;
     t.deepEqual(bench.dispatch(code, { u0 }, [1000, 1000, 1]), [
       'a shader that did not end within its budget of 2^30 operations',
     ]);
