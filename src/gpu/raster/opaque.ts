@@ -2,9 +2,7 @@
 import { channelBits } from '../wasm/texels.js';
 import type { Variant } from '../shader/bind.js';
 import { planOf } from '../shader/plan.js';
-import type { Attachment } from './attachments.js';
 import type { PixelKey, TargetKey } from './keys.js';
-import { DEPTH_ATTACHMENT } from './records.js';
 
 function overwrites({ format, blend }: TargetKey): boolean {
   return !blend.blend && blend.logicOp === null && channelBits(format, blend.writeMask).every((word) => word === -1);
@@ -25,12 +23,4 @@ export function isOpaque(key: PixelKey, pixel: Variant | null): boolean {
   if (key.samples > 1 || key.outputSamples > 1 || key.layered || key.conservative || key.looseCoverage) return false;
   if (key.probes || key.alphaToCoverage || key.counts) return false;
   return targets.length > 0 && targets.every(overwrites) && pixel !== null && onlyGivesColors(pixel);
-}
-
-/** The same for two draws if they write the same render targets. */
-export function targetsOf(attachments: readonly Attachment[]): string {
-  return attachments
-    .filter(({ index }) => index < DEPTH_ATTACHMENT)
-    .map(({ mapping, view }) => [mapping.address, view.mip, view.slice, view.box?.front])
-    .join(' ');
 }

@@ -65,8 +65,9 @@ export const DRAW = record({
   shadePixels: 4,
   /** Of an opaque draw: its tests, which then are no part of `shadePixels`. */
   testPixels: 4,
-  /** For opaque draws a number that is the same where their targets are. 0 for any other. */
+  /** For draws that wait in the backlog, a number that is the same where their targets are. 0 for any other. */
   opaqueTargets: 4,
+  savings: 4,
   /** The bindings of each stage. */
   blocks: 4 * GRAPHICS_STAGES.length,
   /** A FETCH for each vertex input. */
@@ -272,6 +273,9 @@ export const SCRATCH = record({
 
 /** The quads of one chunk in a backlog. */
 export const RUN = record({ draw: 4, start: 4, end: 4 });
+
+/** How many quads have waited in backlogs, and how many of those were shaded. */
+export const SAVINGS = record({ waited: 4, shaded: 4 });
 
 export const MAX_BATCH_CHUNKS = 4096;
 /** A backlog is shaded once it holds this much. A strip of 1080p has half a mebibyte of quads in each layer. */

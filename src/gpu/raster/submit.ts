@@ -11,7 +11,7 @@ import { checkFetched } from './attachments.js';
 import { chunkMemory, writeChunkRecord, type ChunkForm, type ChunkSize } from './chunks.js';
 import { drawRecordBytes, settingBytes, writeDrawRecord, writeSetting } from './draw-record.js';
 import { checkVertexCount, type ChunkQueue, type Origin } from './front/front-end.js';
-import { targetsOf } from './opaque.js';
+import { Hiding } from './hiding.js';
 import type { View } from './plan.js';
 import type { PreparedDraw } from './prepare.js';
 import { CHUNK, DRAW, MARK_FIELDS, type MarkField } from './records.js';
@@ -68,7 +68,6 @@ export class Submitter implements ChunkQueue {
   private readonly lateMarks: LateMarks;
   /** The last setting that was written, which like draws share while its batch lasts. */
   private setting = { address: 0, generation: -1, attachments: [] as PreparedDraw['attachments'], view: -1 };
-  private opaqueTargets = { name: '', number: 0 };
   /** For stages that run ahead. */
   private workspace = { address: 0, bytes: 0 };
 
@@ -178,7 +177,7 @@ export class Submitter implements ChunkQueue {
         view: view.id,
       };
       writeSetting(arena, this.setting.address, draw, view);
-      if (draw.pipeline.opaque) arena.u32[(this.setting.address + DRAW.opaqueTargets) / 4] = this.numberTargets();
+      if (draw.pipeline.opaque) this.gpu.unit(Hiding).write(this.setting.address, draw, generation);
     }
     const record = (this.record = batch.allocate(drawRecordBytes(draw)));
     this.generation = generation;
@@ -188,13 +187,6 @@ export class Submitter implements ChunkQueue {
       arena.u32[(record + DRAW.driversChoice) / 4] = markOf('driver-chosen', this.gpu.event);
     if (draw.op.state.stages.mesh) arena.u32[(record + DRAW.brokenLimit) / 4] = markOf('undefined', this.gpu.event);
     if (results) batch.completions.push(() => addResults(results, arena.u32, record));
-  }
-
-  /** Only neighbours are ever compared, so any change of targets gets a new number. */
-  private numberTargets(): number {
-    const name = targetsOf(this.draw.attachments);
-    if (name !== this.opaqueTargets.name) this.opaqueTargets = { name, number: this.opaqueTargets.number + 1 };
-    return this.opaqueTargets.number;
   }
 
   private finishBatch(inOrder: boolean): void {

@@ -94,7 +94,7 @@ export function rasterizeKernel(key: RasterKey & { readonly opaque: boolean }): 
   return (fn, chunk, strip, scratch) => {
     const draw = fn.let(i32.load(chunk, CHUNK.draw));
     const rows = fn.let(stripBounds(strip));
-    const queue = key.opaque ? backlogQueue(fn, draw, strip, scratch) : directQueue(fn, draw, scratch, shapeBytes(key));
+    const queue = key.opaque ? backlogQueue(fn, draw, strip, scratch, shapeBytes(key)) : directQueue(fn, draw, scratch, shapeBytes(key));
     const { nextShape } = queue;
 
     forEachPrimitiveInStrip(fn, chunk, strip, (primitive) => {
