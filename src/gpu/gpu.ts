@@ -81,8 +81,9 @@ export class Gpu {
 
   /** The one instance of a class for this Gpu. */
   unit<T extends object>(type: new (gpu: Gpu) => T & Unit): T {
-    if (!this.units.has(type)) this.units.set(type, new type(this));
-    return this.units.get(type) as T;
+    let unit = this.units.get(type);
+    if (!unit) this.units.set(type, (unit = new type(this)));
+    return unit as T;
   }
 
   /** Lets the workers begin what was put off, as no more is coming for a while. */

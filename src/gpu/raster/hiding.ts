@@ -34,7 +34,9 @@ export class Hiding {
     if (this.known.size === REMEMBERED_TARGETS && !this.known.has(targets)) this.known.clear();
     const entry = this.known.get(targets) ?? { savings: this.records + this.known.size * SAVINGS.size, pausedUntil: 0 };
     this.known.set(targets, entry);
-    const [waited, shaded] = [SAVINGS.waited, SAVINGS.shaded].map((at) => Atomics.exchange(u32, (entry.savings + at) / 4, 0));
+    const [waited, shaded] = [SAVINGS.waited, SAVINGS.shaded].map((at) =>
+      Atomics.exchange(u32, (entry.savings + at) / 4, 0),
+    );
     if (shaded > waited * (1 - LEAST_SAVING)) entry.pausedUntil = batch + PAUSE;
     // Whether a hidden quad's loop runs out of its budget must not depend on how far the other threads are.
     if (batch < entry.pausedUntil && !draw.stages.at(-1)!.variant.needsFinish) return;

@@ -23,6 +23,14 @@ export interface BindOptions {
   readonly tracking?: boolean;
 }
 
+const ZEROS: number[] = [];
+
+/** Several times as fast as `fill`. */
+function zeros(length: number): number[] {
+  while (ZEROS.length < length) ZEROS.push(0);
+  return ZEROS.slice(0, length);
+}
+
 /** A stage whose resources are mapped. This runs for every draw, and so allocates little. */
 export class BoundStage {
   readonly variant: Variant;
@@ -44,7 +52,8 @@ export class BoundStage {
     private readonly stage: Stage,
     tracking: boolean,
   ) {
-    const watch = gpu.unit(Watcher).stages.get(stage);
+    const watches = gpu.unit(Watcher).stages;
+    const watch = watches.size > 0 ? watches.get(stage) : undefined;
     const plan = (this.plan = planOf(watch?.shader ?? stage.shader));
     if (plan.watching?.marks) tracking = true;
     if (plan.sites.size > 0) {
@@ -52,11 +61,13 @@ export class BoundStage {
       gpu.flush();
       tracking = true;
     }
-    this.fixed = new Array<number>(plan.fixedBytes / 4).fill(0);
+    this.fixed = zeros(plan.fixedBytes / 4);
     if (watch) this.fixed[plan.watchOffset / 4] = watch.address;
-    for (const { binding, offset } of plan.arrays.values())
-      this.fixed[offset / 4] = stage.descriptors[binding]?.length ?? 0;
-    if (plan.sites.size > 0) this.fixed[BlockOffset.pastEndMark / 4] = markOf('undefined', gpu.event);
+    if (plan.sites.size > 0) {
+      for (const { binding, offset } of plan.arrays.values())
+        this.fixed[offset / 4] = stage.descriptors[binding]?.length ?? 0;
+      this.fixed[BlockOffset.pastEndMark / 4] = markOf('undefined', gpu.event);
+    }
     for (const uniforms of plan.uniforms) {
       tracking = copyUniforms(gpu.memory, uniforms, this.descriptorOf(uniforms), this.fixed) || tracking;
     }
@@ -80,7 +91,8 @@ export class BoundStage {
     }
     const { u32 } = gpu.memory.arena;
     this.address = address;
-    for (let i = 0; i < fixed.length; i++) u32[address / 4 + i] = fixed[i];
+    const at = address >>> 2;
+    for (let i = 0; i < fixed.length; i++) u32[at + i] = fixed[i];
     let next = address + plan.fixedBytes;
     for (let i = 0; i < slots.length; i++) {
       u32[(address + plan.slots[i].offset) / 4] = next;

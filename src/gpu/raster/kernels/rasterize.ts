@@ -2,7 +2,7 @@
 import type { KernelBody } from '../../gpu.js';
 import { f32x4, i32, i32x4, i8x16, select, v128, type FunctionBuilder, type I32, type V128 } from '../../wasm/index.js';
 import type { RasterKey } from '../keys.js';
-import { ATTRIBUTES, CHUNK, DRAW, LAST_STRIP, PRIMITIVE } from '../records.js';
+import { ATTRIBUTES, CHUNK, LAST_STRIP, PRIMITIVE } from '../records.js';
 import { SHAPE, STRIP_SHIFT, UNPROJECTED, VERTEX, VIEWPORT } from '../records.js';
 import { backlogQueue } from './backlog.js';
 import { callClipper, shapeBytes } from './clip.js';
@@ -94,7 +94,9 @@ export function rasterizeKernel(key: RasterKey & { readonly opaque: boolean }): 
   return (fn, chunk, strip, scratch) => {
     const draw = fn.let(i32.load(chunk, CHUNK.draw));
     const rows = fn.let(stripBounds(strip));
-    const queue = key.opaque ? backlogQueue(fn, draw, strip, scratch, shapeBytes(key)) : directQueue(fn, draw, scratch, shapeBytes(key));
+    const queue = key.opaque
+      ? backlogQueue(fn, draw, strip, scratch, shapeBytes(key))
+      : directQueue(fn, draw, scratch, shapeBytes(key));
     const { nextShape } = queue;
 
     forEachPrimitiveInStrip(fn, chunk, strip, (primitive) => {

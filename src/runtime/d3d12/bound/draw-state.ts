@@ -5,7 +5,7 @@ import { drawAccesses, reachOfStage } from '../../../ops/accesses.js';
 import type { Stage } from '../../../ops/bindings.js';
 import type { DrawState, UnknownOp } from '../../../ops/op.js';
 import type { TargetBlend, ViewInstancing } from '../../../ops/pipeline.js';
-import { GRAPHICS_STAGES, mapStages, stagesOf, type Stages } from '../../../ops/stages.js';
+import { mapStages, type Stages } from '../../../ops/stages.js';
 import { SystemValue } from '../../../shader/interface.js';
 import { INCOMPLETE_PIPELINE } from '../../pipeline/rules.js';
 import { driverChosen, unknownWork } from '../../pipeline/unknown.js';
@@ -79,6 +79,13 @@ function bareStage({ shader }: Program): Stage {
   return { shader, descriptors: [] };
 }
 
+/** This runs for every draw, where `mapStages` would be slow to look up the stages that are absent. */
+function stagesNamed(programs: readonly Program[], running: readonly Stage[]): Stages {
+  if (programs.length === 2 && programs[0].slot === 'vertex' && programs[1].slot === 'pixel')
+    return { vertex: running[0], pixel: running[1] };
+  return Object.fromEntries(programs.map(({ slot }, i) => [slot, running[i]]));
+}
+
 /** Spelt out, since spreading so many fields costs more than the rest of a draw. */
 function drawState(list: ListState, stages: Stages, frame?: DrawFrame): DrawState {
   const { fixed, testsDepthBounds } = list.pipeline!;
@@ -125,11 +132,12 @@ function frameOf(list: ListState, indexed: boolean, first: 'vertex' | 'mesh'): D
   const state = drawState(list, mapStages(bySlot, bareStage));
   const accesses = drawAccesses(state, indexed);
   checkTopology(state, CHECKS);
+  const mixed = bySlot.compute && 'a pipeline state with both compute and graphics shaders';
   return {
     indexed,
     state,
     accesses,
-    unsupported: unsupported ?? (shadesCoarsely(list) ? 'variable-rate shading' : null),
+    unsupported: unsupported ?? mixed ?? (shadesCoarsely(list) ? 'variable-rate shading' : null),
     last: null,
   };
 }
@@ -188,7 +196,7 @@ export function prepareDraw(
       ...reachableAccesses(execution, execution.graphics),
     ]);
   }
-  const [{ programs, bySlot }] = firstProgram(list, first);
+  const [{ programs }] = firstProgram(list, first);
   const frame = cached?.indexed === indexed ? cached : (execution.frame = frameOf(list, indexed, first));
   useFrame(execution, frame);
   checkViewport(execution.journal, frame.state, CHECKS);
@@ -196,13 +204,13 @@ export function prepareDraw(
   if (obstacle) {
     return unknownWork(obstacle, [...frame.accesses, ...shaderAccesses(execution, programs, execution.graphics)]);
   }
-  const stages = mapStages(bySlot, (program) => resolveStage(execution, program, execution.graphics));
-  const running = (execution.stages = stagesOf(stages));
+  const running = (execution.stages = programs.map((program) => resolveStage(execution, program, execution.graphics)));
   const doubt = bindingObstacle(execution.device.host, running);
   if (doubt) return unknownWork(doubt, [...frame.accesses, ...running.flatMap(reachOfStage)]);
   const { last } = frame;
-  if (last && GRAPHICS_STAGES.every((name) => last.stages[name] === stages[name])) return last;
-  return (frame.last = drawState(list, stages, frame));
+  if (last?.running.every((stage, i) => stage === running[i])) return last.state;
+  frame.last = { running, state: drawState(list, stagesNamed(programs, running), frame) };
+  return frame.last.state;
 }
 
 /** Tells the tracker of all that the dispatch uses. */

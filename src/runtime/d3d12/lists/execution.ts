@@ -28,7 +28,7 @@ export interface DrawFrame {
   readonly accesses: readonly Access[];
   readonly unsupported: string | null;
   /** The last full state that was made from it. */
-  last: DrawState | null;
+  last: { readonly running: readonly Stage[]; readonly state: DrawState } | null;
 }
 
 /** One run of one list, with the bundles that it calls. */
