@@ -12,6 +12,9 @@ export type BindingKind = 'cbv' | 'srv' | 'uav' | 'sampler';
 
 export const REGISTER_LETTERS = { cbv: 'b', srv: 't', uav: 'u', sampler: 's' } as const;
 
+/** A constant buffer is read in rows of four words. */
+export const ROW_BYTES = 16;
+
 export type ResourceShape =
   | 'buffer'
   | 'raw'

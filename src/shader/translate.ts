@@ -2,6 +2,7 @@ import { lowerBytecode } from './dxbc/lowering/lower.js';
 import { lowerEntryPoint } from './dxil/lowering/lower.js';
 import { ShaderError } from './errors.js';
 import { Builder } from './ir/builder.js';
+import { splitVariables } from './ir/liveness.js';
 import type { Program } from './ir/program.js';
 import { propagate } from './ir/propagate.js';
 import { prune } from './ir/prune.js';
@@ -21,5 +22,5 @@ export function translate(shader: Shader): Program {
     : lowerBytecode(bytecodeOf(shader), shader.declarations, ir);
   if (!shader.optimised) return program;
   // The second pruning drops what only the dead reads of a loop kept alive.
-  return { ...program, body: prune(prune(propagate(program.body, shader.bindings))) };
+  return { ...program, body: prune(splitVariables(prune(propagate(program.body, shader.bindings)))) };
 }

@@ -3,9 +3,10 @@
 import type { SpecialInput } from '../../shader/interface.js';
 import type { Variant } from '../shader/bind.js';
 import { prepareShader } from '../shader/emit.js';
-import type { ShaderHost, ShaderMemory, ShaderResult } from '../shader/host.js';
+import type { ShaderHost, ShaderMemory, ShaderResult, SpecialLanes } from '../shader/host.js';
 import { planOf } from '../shader/plan.js';
 import { FINISHED, ScratchOffset } from '../shader/scratch.js';
+import { FLAT_INDEX, threadSteps, threadTable } from '../shader/thread-order.js';
 import { exchangeBytes, gatherQuad } from '../shader/waves.js';
 import { i32, i32x4, memory, select, v128, type FunctionBuilder, type I32, type V128 } from '../wasm/index.js';
 
@@ -47,18 +48,6 @@ export function groupLayout(variant: Variant): GroupLayout {
   return { threads: x * y * z, quads, hasStops, sharedBytes, scratchStart, bytes };
 }
 
-/** For each quad, vectors of the x, y, z and flat index of its threads. */
-function threadTable([width, height]: readonly number[], quads: number, square: boolean): Uint32Array {
-  return Uint32Array.from({ length: 16 * quads }, (_, i) => {
-    const [quad, lane] = [i >> 4, i % 4];
-    const corner = 2 * (quad % (width / 2)) + 2 * width * Math.floor(quad / (width / 2));
-    const thread = square ? corner + (lane & 1) + width * (lane >> 1) : 4 * quad + lane;
-    return [thread % width, Math.floor(thread / width) % height, Math.floor(thread / (width * height)), thread][
-      (i >> 2) % 4
-    ];
-  });
-}
-
 /**
  * Emits the work that is the same for all groups, so call it outside any loop. The function that it gives emits one
  * group in place, from the x, y and z of its id.
@@ -74,25 +63,39 @@ export function prepareGroup(
   const scratch = fn.let(i32.add(shared, scratchStart));
   const wave = { exchange: fn.let(i32.add(shared, sharedBytes)), firstLane: fn.let(i32.const(0)) };
   const table = fn.module.constants.address(`threads of ${groupSize.join()} ${program.squareQuads}`, () =>
-    threadTable(groupSize, quads, program.squareQuads),
+    threadTable(groupSize, program.squareQuads),
   );
+  const steps = threadSteps(groupSize, program.squareQuads);
   const run = prepareShader(fn, variant, { ...given, scratch, shared, wave });
 
   const runQuad = (groupId: readonly V128[], host: GroupHost, quad: I32): void => {
-    const inGroup = (axis: number): V128 => v128.load(i32.shl(quad, 6), table + 16 * axis);
-    const index = fn.let(inGroup(3));
+    const row = fn.let(i32.shl(quad, 6));
+    const inGroup = [0, 1, 2, FLAT_INDEX].map((axis) => {
+      const at = table + 16 * axis;
+      const isFlat = steps[axis] === 1 && (axis === FLAT_INDEX || groupSize[axis] === threads);
+      const first = isFlat
+        ? i32.shl(quad, 2)
+        : groupSize[axis] === 1 && threads % 4 === 0
+          ? i32.const(0)
+          : i32.load(row, at);
+      return { value: v128.load(row, at), scalar: steps[axis] === null ? undefined : fn.let(first), mark: null };
+    });
     fn.set(wave.firstLane, i32.and(i32.shl(quad, 2), variant.waveWidth - 1));
-    const special = (name: SpecialInput, axis: number): V128 => {
-      if (name === 'thread-id') return i32x4.add(i32x4.mul(groupId[axis], groupSize[axis]), inGroup(axis));
-      if (name === 'view-id') return host.viewId ?? i32x4.const(0);
-      return name === 'group-id' ? groupId[axis] : name === 'thread-in-group' ? inGroup(axis) : index;
+    const special = (name: SpecialInput, axis: number): SpecialLanes => {
+      if (name === 'view-id') return { value: host.viewId ?? i32x4.const(0), mark: null };
+      if (name === 'thread-in-group') return inGroup[axis];
+      if (name !== 'thread-id' && name !== 'group-id') return inGroup[FLAT_INDEX];
+      const group = i32x4.extract_lane(groupId[axis], 0);
+      if (name === 'group-id') return { value: groupId[axis], scalar: group, mark: null };
+      const [start, { value, scalar }] = [i32.mul(group, groupSize[axis]), inGroup[axis]];
+      return { value: i32x4.add(i32x4.splat(start), value), scalar: scalar && i32.add(start, scalar), mark: null };
     };
-    const mask = threads % 4 === 0 ? i32x4.const(-1) : i32x4.lt_u(index, threads);
+    const mask = threads % 4 === 0 ? i32x4.const(-1) : i32x4.lt_u(inGroup[FLAT_INDEX].value, threads);
     const result = run({
       ...host,
       mask,
       input: () => ({ value: i32x4.const(0), mark: null }),
-      special: (name, axis) => ({ value: special(name, axis), mark: null }),
+      special,
     });
     host.afterQuad?.(result, mask);
   };
@@ -103,7 +106,7 @@ export function prepareGroup(
       body(quad);
     });
   const isShare = (stop: I32): I32 => i32.and(i32.ne(stop, FINISHED), i32.and(stop, 1));
-  const waveQuads = waveOperands > 0 ? variant.waveWidth / 4 : quads;
+  const waveQuads = variant.waveWidth / 4;
 
   const gather = (first: I32, stop: I32): void =>
     fn.for(0, waveQuads, 1, (nth) => {
@@ -126,7 +129,6 @@ export function prepareGroup(
         fn.set(earliest, select(i32.lt_u(resume, earliest), resume, earliest));
       });
       fn.set(stop, earliest);
-      if (waveOperands === 0) return;
       fn.if(isShare(stop), () => {
         gather(first, stop);
         fn.br(again);
@@ -141,10 +143,14 @@ export function prepareGroup(
     forEachQuad(0, quads, () => fn.emit(i32.store(scratch, 0, ScratchOffset.resume)));
     fn.loop((again) => {
       const anyWaits = fn.let(i32.const(0));
-      fn.for(0, quads, waveQuads, (first) => {
-        const stop = runWave(first, (quad) => runQuad(groupId, host, quad));
-        fn.set(anyWaits, i32.or(anyWaits, i32.ne(stop, FINISHED)));
-      });
+      const note = (stop: I32): void => fn.set(anyWaits, i32.or(anyWaits, i32.xor(stop, FINISHED)));
+      if (waveOperands > 0)
+        fn.for(0, quads, waveQuads, (first) => note(runWave(first, (quad) => runQuad(groupId, host, quad))));
+      else
+        forEachQuad(0, quads, (quad) => {
+          fn.if(i32.ne(resume, FINISHED), () => runQuad(groupId, host, quad));
+          note(resume);
+        });
       fn.brIf(again, anyWaits);
     });
   };

@@ -4,7 +4,7 @@ import { backingRegion, bufferRegion } from '../../ops/geometry.js';
 import type { Descriptor } from '../../ops/bindings.js';
 import type { Region } from '../../ops/resource.js';
 import { isAccess, type Value } from '../../shader/ir/program.js';
-import { operandsOf } from '../../shader/ir/signatures.js';
+import { hasAddress, operandsOf } from '../../shader/ir/signatures.js';
 import { SHAPES } from '../../shader/shapes.js';
 import { commutes } from '../shader/atomics.js';
 import type { BoundStage } from '../shader/bind.js';
@@ -38,9 +38,9 @@ function ownsElements(
       return producer?.op === 'special' && producer.name === name && producer.component === axis;
     };
     return accesses.every((access) => {
-      const operands = operandsOf(access, access.args);
-      if (!('address' in operands)) return false;
-      return groups.every((count, axis) => count === 1 || (axis < axes && isId(operands.address[axis], axis)));
+      if (!hasAddress(access)) return false;
+      const { address } = operandsOf(access, access.args);
+      return groups.every((count, axis) => count === 1 || (axis < axes && isId(address[axis], axis)));
     });
   });
 }

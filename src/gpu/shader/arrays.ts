@@ -1,10 +1,10 @@
 // An invocation's own arrays, and the tables of constants. Out of range, a read gives 0 and a write does nothing.
 import type { StatementOf } from '../../shader/ir/program.js';
-import { i32, i32x4, memory, v128, type V128 } from '../wasm/index.js';
+import { i32, i32x4, memory, select, v128, type V128 } from '../wasm/index.js';
 import { loadElements, storeElements } from '../wasm/lanes.js';
 import type { Invocation } from './invocation.js';
 import { VECTOR_BYTES } from './scratch.js';
-import { bitsOf, constantDatum, worstMark, type Datum } from './values.js';
+import { bitsOf, constantDatum, rawDatum, scalarOf, worstMark, type Datum } from './values.js';
 
 const LANE_OFFSETS = i32x4.of(0, 4, 8, 12);
 const MAX_UNROLLED_BYTES = 1024;
@@ -27,7 +27,7 @@ export function accessArray(run: Invocation, statement: StatementOf<'load-array'
 
   let load: (offset: number) => V128;
   let store: (offset: number, value: V128) => void;
-  if (index.constant === undefined) {
+  if (index.step !== 0) {
     const valid = fn.let(i32x4.lt_u(bitsOf(fn, index), length));
     const addresses = fn.let(
       i32x4.add(i32x4.add(i32x4.splat(scratch), LANE_OFFSETS), v128.and(i32x4.shl(bitsOf(fn, index), 4), valid)),
@@ -35,10 +35,14 @@ export function accessArray(run: Invocation, statement: StatementOf<'load-array'
     load = (offset) => v128.and(loadElements(fn, 4, addresses, offset)[0], valid);
     store = (offset, value) => storeElements(fn, 4, i32x4.add(addresses, offset), [value], v128.and(run.active, valid));
   } else {
-    const element = VECTOR_BYTES * index.constant;
-    load = (offset) => v128.load(scratch, offset + element);
+    const nth = scalarOf(fn, index);
+    const inRange = fn.let(i32.lt_u(nth, length));
+    const element = fn.let(i32.add(scratch, select(inRange, i32.mul(nth, VECTOR_BYTES), i32.const(0))));
+    const ifInRange = (lanes: V128): V128 =>
+      index.constant === undefined ? v128.and(lanes, i32x4.splat(i32.sub(0, inRange))) : lanes;
+    load = (offset) => ifInRange(v128.load(element, offset));
     store = (offset, value) =>
-      fn.emit(v128.store(scratch, v128.bitselect(value, load(offset), run.active), offset + element));
+      fn.emit(v128.store(element, v128.bitselect(value, v128.load(element, offset), ifInRange(run.active)), offset));
   }
   if (statement.op === 'load-array') {
     const [value, mark = null] = starts.map((offset) => fn.let(load(offset)));
@@ -59,6 +63,11 @@ export function loadTableRow(run: Invocation, statement: StatementOf<'load-table
     return statement.results.map((_, i) => constantDatum(table[width * (index.constant ?? 0) + i] ?? 0));
   }
   const address = fn.module.constants.address(`table ${statement.table} of ${plan.shader.hash}`, () => table);
+  if (index.step === 0) {
+    const nth = scalarOf(fn, index);
+    const at = fn.let(select(i32.lt_u(nth, rows), i32.add(i32.mul(nth, 4 * width), address), i32.const(0)));
+    return statement.results.map((_, i) => rawDatum(fn.let(v128.load32_splat(at, 4 * i)), index.mark));
+  }
   const row = bitsOf(fn, index);
   const addresses = v128.and(i32x4.add(i32x4.shl(row, Math.log2(4 * width)), address), i32x4.lt_u(row, rows));
   return loadElements(fn, 4 * width, addresses).map((value) => ({ value, mark: index.mark, kind: 'raw' }));

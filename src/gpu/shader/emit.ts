@@ -13,7 +13,7 @@ import { emitPrologue, emitPure } from './prologue.js';
 import { accessRecord } from './records.js';
 import { emitResource } from './resources.js';
 import { ScratchOffset } from './scratch.js';
-import { bitsOf, worstMark, type Datum, type Kind } from './values.js';
+import { bitsOf, scalarDatum, worstMark, type Datum, type Kind } from './values.js';
 import { isInterpolated } from './variable-kinds.js';
 import { emitWatch } from './watch/emit.js';
 import { emitWave } from './waves.js';
@@ -61,10 +61,8 @@ function outputsOf(run: Invocation, statement: StatementOf<'output'> | null): Ou
 function compute(run: Invocation, statement: Statement): Datum[] {
   const { fn, host } = run;
   switch (statement.op) {
-    case 'get': {
-      const variable = run.variable(statement.variable);
-      return fromHost(run, variable, variable.kind);
-    }
+    case 'get':
+      return [run.read(statement.variable)];
     case 'load-array':
     case 'store-array':
       return accessArray(run, statement);
@@ -74,8 +72,11 @@ function compute(run: Invocation, statement: Statement): Datum[] {
       const { register, component, vertex } = statement;
       return fromHost(run, host.input(register, component, vertex), inputKind(run, register, component));
     }
-    case 'special':
-      return fromHost(run, host.special(statement.name, statement.component), 'raw');
+    case 'special': {
+      const id = host.special(statement.name, statement.component);
+      const step = run.facts.divergence.stepOf(statement.results[0]);
+      return id.scalar && step !== null ? [scalarDatum(id.scalar, step, null)] : fromHost(run, id, 'raw');
+    }
     case 'evaluate':
       return evaluateInput(run, statement);
     case 'load-record':
@@ -106,7 +107,9 @@ function compute(run: Invocation, statement: Statement): Datum[] {
       host.cut?.(statement.stream, fn.let(run.effective));
       return [];
     default:
-      return isAccess(statement) ? emitResource(run, statement) : emitPure(fn, statement, run.argsOf(statement));
+      return isAccess(statement)
+        ? emitResource(run, statement)
+        : emitPure(fn, run.plan, statement, run.argsOf(statement));
   }
 }
 

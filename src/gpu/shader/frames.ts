@@ -1,12 +1,13 @@
 // An access as a function of its own, which takes its operands and gives its results in a frame of scratch memory.
+import type { Value } from '../../shader/ir/program.js';
+import { operandsOf } from '../../shader/ir/signatures.js';
 import type { KernelBody } from '../gpu.js';
 import { v128, type FunctionBuilder, type I32, type V128 } from '../wasm/index.js';
 import { emitAccess, type Access, type AccessShape } from './access.js';
 import { open, type Traits } from './descriptors.js';
-import type { AccessStatement, Plan } from './plan.js';
-import { handlesOf } from './plan.js';
+import { factsOf } from './facts.js';
+import { handlesOf, type AccessStatement, type Plan } from './plan.js';
 import { VECTOR_BYTES } from './scratch.js';
-import { operandsOf } from '../../shader/ir/signatures.js';
 import { bitsOf, constantDatum, type Datum } from './values.js';
 
 /** Each operand, and afterwards each result, is a value and its marks. */
@@ -18,6 +19,7 @@ export function shapeOf(plan: Plan, statement: AccessStatement, tracking: boolea
   const { fixed, shader } = plan;
   const handles = handlesOf(statement).length;
   const { shape = null, stride = 0 } = shader.bindings[fixed.bindingOf(args[0]) ?? -1] ?? {};
+  const isUniform = (value: Value): boolean => fixed.isInvariant(value) || factsOf(plan).divergence.stepOf(value) === 0;
   const levels = statement.op === 'sample' ? operandsOf(statement, args) : null;
   return {
     operation,
@@ -26,7 +28,7 @@ export function shapeOf(plan: Plan, statement: AccessStatement, tracking: boolea
     shape,
     stride,
     tracking,
-    uniformLevel: levels !== null && fixed.isInvariant(levels.lod) && fixed.isInvariant(levels.minLod),
+    uniformLevel: levels !== null && isUniform(levels.lod) && isUniform(levels.minLod),
   };
 }
 

@@ -10,6 +10,11 @@ export interface Lanes {
   readonly mark: V128 | null;
 }
 
+export interface SpecialLanes extends Lanes {
+  /** The first lane, where the host has it at hand. */
+  readonly scalar?: I32;
+}
+
 export interface OutputLanes extends Lanes {
   /** Cheaper than `value`, for conversion to fixed point: it may hold any NaN, and denormals. */
   readonly loose: V128;
@@ -48,7 +53,7 @@ export interface ShaderHost {
   readonly mark?: V128 | null;
   /** `vertex` is 0 except in a geometry shader. System values that have a register come through here too. */
   input(register: number, component: number, vertex: number): Lanes;
-  special(name: SpecialInput, component: number): Lanes;
+  special(name: SpecialInput, component: number): SpecialLanes;
   /** Pixel shaders: an input interpolated at another point. */
   evaluate?(register: number, component: number, point: EvaluationPoint): Lanes;
   /** Geometry shaders: the lanes of `mask` output a vertex. The host enforces `maxVertices`. */

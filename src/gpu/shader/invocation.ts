@@ -1,16 +1,18 @@
 import type { Statement } from '../../shader/ir/program.js';
 import { marksWhere, type Marks } from '../sampling/marks.js';
-import { i32x4, v128, type FunctionBuilder, type Local, type V128 } from '../wasm/index.js';
+import { i32, i32x4, v128, type FunctionBuilder, type Local, type V128 } from '../wasm/index.js';
 import type { Variant } from './variant.js';
+import { factsOf, type Facts } from './facts.js';
 import type { Lanes, ShaderHost, ShaderMemory } from './host.js';
 import type { Plan } from './plan.js';
 import type { Prologue } from './prologue.js';
 import { scratchLayout, variablesOf, type ScratchLayout } from './scratch.js';
-import { bitsOf, type Datum } from './values.js';
+import { bitsOf, scalarDatum, scalarOf, type Datum } from './values.js';
 import { rawVariables } from './variable-kinds.js';
 
 export interface Variable {
-  readonly value: Local<'v128'>;
+  /** An integer with a step is kept as its first lane. */
+  readonly value: Local<'v128'> | Local<'i32'>;
   readonly mark: Local<'v128'> | null;
   readonly kind: 'raw' | 'loose';
 }
@@ -30,6 +32,7 @@ export class Invocation {
   shared: readonly Lanes[] | null = null;
   readonly variables = new Map<number, Variable>();
   readonly scratch: ScratchLayout;
+  readonly facts: Facts;
 
   constructor(
     readonly fn: FunctionBuilder,
@@ -39,6 +42,7 @@ export class Invocation {
     readonly host: ShaderHost,
     readonly prologue: Prologue,
   ) {
+    this.facts = factsOf(plan);
     this.hasHelpers = plan.lastWithHelpers !== undefined;
     this.real = fn.let(host.mask);
     this.active = fn.let(this.hasHelpers ? i32x4.const(-1) : this.real);
@@ -47,11 +51,10 @@ export class Invocation {
     const raw = rawVariables(plan, variant);
     for (const variable of variablesOf(plan)) {
       const kind = raw.has(variable) ? 'raw' : 'loose';
-      this.variables.set(variable, {
-        value: fn.let(ZERO),
-        mark: variant.tracking ? fn.let(ZERO) : null,
-        kind,
-      });
+      const step = this.facts.divergence.stepOfVariable(variable);
+      const value = step !== null && (step !== 0 || kind === 'raw') ? fn.let(i32.const(0)) : fn.let(ZERO);
+      if (step === 0) fn.uniformLocals.add(value.index);
+      this.variables.set(variable, { value, mark: variant.tracking ? fn.let(ZERO) : null, kind });
     }
   }
 
@@ -72,7 +75,10 @@ export class Invocation {
   }
 
   define({ results }: Statement, data: readonly Datum[]): void {
-    results.forEach((value, i) => this.prologue.values.set(value, data[i]));
+    results.forEach((value, i) => {
+      const [step, greatest] = [this.facts.divergence.stepOf(value), this.facts.greatest.get(value)];
+      this.prologue.values.set(value, step === null || !data[i] ? data[i] : { ...data[i], step, greatest });
+    });
   }
 
   addDoubt(marks: Marks): void {
@@ -84,12 +90,21 @@ export class Invocation {
     return this.variables.get(number) as Variable;
   }
 
-  /** Where all lanes that still matter are active, `masked` can be false. */
+  read(number: number): Datum {
+    const { fn } = this;
+    const { value, mark, kind } = this.variable(number);
+    const marks = mark && fn.let(mark);
+    if (value.type === 'v128') return { value: fn.let(value), mark: marks, kind };
+    return scalarDatum(fn.let(value), this.facts.divergence.stepOfVariable(number)!, marks);
+  }
+
+  /** Where no idle lane will read the variable, `masked` can be false. */
   assign(number: number, datum: Datum, masked: boolean): void {
     const { value, mark, kind } = this.variable(number);
     const store = (local: Local<'v128'>, next: V128): void =>
       this.fn.set(local, masked ? v128.bitselect(next, local, this.active) : next);
-    store(value, kind === 'raw' ? bitsOf(this.fn, datum) : datum.value);
+    if (value.type === 'i32') this.fn.set(value, scalarOf(this.fn, datum));
+    else store(value, kind === 'raw' ? bitsOf(this.fn, datum) : datum.value);
     if (mark) store(mark, datum.mark ?? ZERO);
   }
 }

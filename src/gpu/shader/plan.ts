@@ -3,6 +3,7 @@ import { damaged, ShaderError } from '../../shader/errors.js';
 import { runsInGroups } from '../../shader/interface.js';
 import { isDerivative } from '../../shader/ir/arithmetic.js';
 import { tooLarge } from '../../shader/ir/builder.js';
+import { CountedLoops } from '../../shader/ir/counted-loops.js';
 import { FixedValues } from '../../shader/ir/fixed-values.js';
 import { flatten, isAccess, isWrite } from '../../shader/ir/program.js';
 import type { AccessOperation, Program, Statement, StatementOf, Value } from '../../shader/ir/program.js';
@@ -123,6 +124,9 @@ export class Plan {
   /** The last outermost statement that needs helper lanes. */
   readonly lastWithHelpers: Statement | undefined;
   readonly loops: boolean;
+  readonly counted: CountedLoops;
+  /** It has a loop that constants alone do not end soon. */
+  readonly needsBudget: boolean;
   readonly writes: boolean;
   /** For each input register, the components that are read. */
   readonly inputMasks: number[] = [];
@@ -145,6 +149,8 @@ export class Plan {
     this.inlinesAccesses = this.weight <= MAX_INLINE_WEIGHT;
     if (weightOf(varying, 2 * ACCESS_WEIGHT) > MAX_WEIGHT) throw tooLarge();
     this.loops = this.statements.some(({ op }) => op === 'loop');
+    this.counted = new CountedLoops(this.loops ? program.body : [], this.fixed);
+    this.needsBudget = this.statements.some((each) => each.op === 'loop' && !this.counted.lengths.has(each));
     this.writes = [...this.slots, ...this.arrays.values()].some((use) => use.written || use.counted);
     if (shader.stage === 'pixel')
       this.lastWithHelpers = program.body.findLast((each) => flatten([each]).some(needsHelpers));

@@ -4,6 +4,7 @@ import { operandsOf } from '../../shader/ir/signatures.js';
 import { i32, v128, type FunctionBuilder, type I32 } from '../wasm/index.js';
 import { emitArithmetic } from './arithmetic/index.js';
 import { open, type Opened } from './descriptors.js';
+import { factsOf } from './facts.js';
 import type { Plan, Slot } from './plan.js';
 import { bitsOf, constantDatum, rawDatum, worstMark, type Datum } from './values.js';
 import type { Variant } from './variant.js';
@@ -15,8 +16,9 @@ export interface Prologue {
 }
 
 /** Statements that need nothing but their operands. A handle is its descriptor's index. */
-export function emitPure(fn: FunctionBuilder, statement: Statement, args: readonly Datum[]): Datum[] {
-  if (statement.op === 'arithmetic') return emitArithmetic(fn, statement.name, args);
+export function emitPure(fn: FunctionBuilder, plan: Plan, statement: Statement, args: readonly Datum[]): Datum[] {
+  if (statement.op === 'arithmetic')
+    return emitArithmetic(fn, statement.name, args, factsOf(plan).divergence.stepOf(statement.results[0]));
   if (statement.op === 'descriptor') return [rawDatum(bitsOf(fn, args[0]), args[0].mark)];
   return [constantDatum(statement.op === 'constant' ? statement.bits : 0)];
 }
@@ -29,14 +31,15 @@ export function emitPrologue(fn: FunctionBuilder, { tracking, kinds }: Variant, 
     for (const i of plan.wantedOf(statement)) {
       const offset = plan.uniformOffset(resource, 4 * plan.fixed.constantOf(row)! + i);
       const [value, flushed, mark] = [0, 4, 8].map((field) => v128.load32_splat(block, offset + field));
-      words[i] = { value, flushed, mark: tracking ? worstMark(fn, [values.get(resource)!], mark) : null, kind: 'raw' };
+      const worst = tracking ? worstMark(fn, [values.get(resource)!], mark) : null;
+      words[i] = { value, flushed, scalar: i32.load(block, offset), mark: worst, kind: 'raw' };
     }
     return words;
   };
   for (const statement of plan.invariant) {
     const args = statement.args.map((value) => values.get(value)!);
-    const results = statement.op === 'load-row' ? uniformsOf(statement) : emitPure(fn, statement, args);
-    results.forEach((datum, i) => values.set(statement.results[i], datum));
+    const results = statement.op === 'load-row' ? uniformsOf(statement) : emitPure(fn, plan, statement, args);
+    results.forEach((datum, i) => values.set(statement.results[i], { ...datum, step: 0 }));
   }
   const opened = (slot: Slot, i: number): Opened => open(fn, kinds[i].traits, fn.let(i32.load(block, slot.offset)));
   return { values, slots: new Map(plan.inlinesAccesses ? plan.slots.map((slot, i) => [slot, opened(slot, i)]) : []) };

@@ -12,7 +12,7 @@ import type { Invocation } from './invocation.js';
 import { BlockOffset, handlesOf, type AccessStatement, type Site, type Slot } from './plan.js';
 import { noteTouches } from './touches.js';
 import { constantDatum, worstMark, type Datum } from './values.js';
-import { memoryWords } from './words.js';
+import { groupWords } from './words.js';
 
 const ZERO = i32x4.const(0);
 
@@ -21,15 +21,11 @@ function frameOf({ fn, memory, scratch }: Invocation): I32 {
 }
 
 /** With tracking, a mark for each word follows the memory. */
-function accessMemory({ memory, plan }: Invocation, access: Access, range: MemoryRange): Datum[] {
+function accessMemory({ memory, plan, facts }: Invocation, access: Access, range: MemoryRange): Datum[] {
   const isShared = range.space === 'shared';
   const start = i32.add((isShared ? memory.shared : memory.payload) ?? 0, range.offset);
   const marks = access.tracking ? (isShared ? plan.program.sharedBytes : PAYLOAD_MARKS) : null;
-  return accessWords(
-    access,
-    (index, offset, bytes) => memoryWords(access.fn, start, range, marks, index, offset, bytes),
-    false,
-  );
+  return accessWords(access, groupWords(start, range, marks, isShared && facts.floatRanges.has(range.offset)));
 }
 
 function accessSlots(run: Invocation, access: Access, slots: readonly Slot[]): Datum[] {
@@ -134,6 +130,7 @@ export function emitResource(run: Invocation, statement: AccessStatement): Datum
   return statement.results.map((_, i) => {
     if (!shape.wanted.includes(i)) return constantDatum(0);
     const worst = worstMark(fn, [results[i]], mark);
-    return { value: fn.let(results[i].value), mark: worst && fn.let(worst), kind: results[i].kind };
+    const { value, kind, flushed } = results[i];
+    return { value: fn.let(value), mark: worst && fn.let(worst), kind, flushed };
   });
 }

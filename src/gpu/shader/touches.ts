@@ -2,7 +2,7 @@
 // of a dispatch keeps its own, so that afterwards they show whether two threads met anywhere.
 import { formatInfo } from '../../formats/table.js';
 import { isWrite } from '../../shader/ir/program.js';
-import { operandsOf } from '../../shader/ir/signatures.js';
+import { hasAddress, operandsOf } from '../../shader/ir/signatures.js';
 import { SHAPES } from '../../shader/shapes.js';
 import { LEVEL_FIELDS, markBiasOf, VIEW_WORDS, ViewField, type View } from '../sampling/view.js';
 import { i32, i32x4, v128, type I32, type V128 } from '../wasm/index.js';
@@ -52,17 +52,18 @@ interface Elements {
 
 function elementsOf(access: Access, view: View): Elements[] {
   const { fn, operation, args, wanted, shape, stride } = access;
-  const operands = operandsOf(operation, args);
-  if (!('address' in operands)) return [];
+  if (!hasAddress(operation)) return [];
+  const { address } = operandsOf(operation, args);
   const { address: start, width } = view.firstLevel;
   if (shape !== 'raw' && shape !== 'structured') {
-    const sample = 'sample' in operands ? operands.sample : undefined;
-    const { addresses, valid } = texelsAt(access, view, operands.address, sample);
+    const sample = 'bytes' in operation ? undefined : operandsOf(operation, args).sample;
+    const { addresses, valid } = texelsAt(access, view, address, sample);
     return [{ indices: i32x4.shr_u(i32x4.sub(addresses, start), texelShift(view.elementBytes)), valid }];
   }
-  const [index, offset] = operands.address.map((part) => bitsOf(fn, part));
+  const [index, offset] = address.map((part) => bitsOf(fn, part));
   if (stride > 0) return [{ indices: index, valid: i32x4.lt_u(index, width) }];
-  const words = 'words' in operands ? operands.words.map((_, i) => i) : operation.op === 'atomic' ? [0] : wanted;
+  const stored = operation.op === 'store-words' ? operandsOf(operation, args).words.map((_, i) => i) : [0];
+  const words = operation.op === 'load-words' ? wanted : stored;
   const bytes = 'bytes' in operation ? operation.bytes : 4;
   const places = words.flatMap((word) => (bytes === 8 ? [0, 4] : [word * bytes]));
   return places.map((place) => {

@@ -45,7 +45,7 @@ export function variantOf(plan: Plan, kinds: readonly Described[], tracking: boo
     tracking,
     ordered: plan.writes,
     asksHost: plan.watching?.asksHost ?? false,
-    needsFinish: plan.loops || plan.sites.size > 0 || (plan.writes && tracking),
+    needsFinish: plan.needsBudget || plan.sites.size > 0 || (plan.writes && tracking),
     scratchBytes: scratchLayout(plan, tracking).bytes,
     blockBytes,
     waveWidth,

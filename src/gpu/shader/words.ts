@@ -11,17 +11,56 @@ import { bitsOf, constantDatum, rawDatum, worstMark, type Datum } from './values
 /** Gives the cells of the word that lies a number of words after each lane's address. */
 export type WordLocator = (word: number) => Cells;
 
-interface Extent {
-  readonly start: V128;
+export interface WordMemory {
+  readonly start: I32;
   /** Structures, or with no stride bytes. */
-  readonly count: V128;
+  readonly count: I32 | number;
   readonly stride: number;
   readonly marksOf: ((addresses: V128) => V128) | null;
   readonly bytesPerMark: number;
+  /** Other threads can reach it. */
+  readonly isDeviceMemory: boolean;
+  /** Denormals are flushed as they are stored. */
+  readonly isFlushed: boolean;
 }
 
-function locator(fn: FunctionBuilder, extent: Extent, index: V128, offset: V128, bytes: number): WordLocator {
-  const { start, count, stride, marksOf, bytesPerMark } = extent;
+/** A structure's index and a byte offset. */
+export interface WordPlace {
+  readonly memory: WordMemory;
+  readonly index: Datum;
+  readonly offset: Datum;
+}
+
+export function bufferWords(view: View, stride: number): WordMemory {
+  const { address, width, markBias } = view.firstLevel;
+  const [start, count] = [address, width].map((lanes) => i32x4.extract_lane(lanes, 0));
+  const marksOf = view.traits.marked ? (addresses: V128): V128 => markAddresses(addresses, markBias, 1) : null;
+  return { start, count, stride, marksOf, bytesPerMark: 1, isDeviceMemory: true, isFlushed: false };
+}
+
+/** `marks` is the distance from a word to its mark. */
+export function groupWords(
+  start: I32,
+  { stride, bytes }: MemoryRange,
+  marks: number | null,
+  isFlushed: boolean,
+): WordMemory {
+  const marksOf = marks === null ? null : (addresses: V128): V128 => i32x4.add(addresses, marks);
+  return {
+    start,
+    count: Math.floor(bytes / (stride || 1)),
+    stride,
+    marksOf,
+    bytesPerMark: 4,
+    isDeviceMemory: false,
+    isFlushed,
+  };
+}
+
+export function locateWords(fn: FunctionBuilder, place: WordPlace, bytes: number): WordLocator {
+  const { stride, marksOf, bytesPerMark } = place.memory;
+  const [start, count] = [place.memory.start, place.memory.count].map(i32x4.splat);
+  const [index, offset] = [bitsOf(fn, place.index), bitsOf(fn, place.offset)];
   // A word of 8 bytes need only be aligned as one of 4 is.
   const unit = Math.min(bytes, 4);
   const shift = Math.log2(unit);
@@ -45,35 +84,9 @@ function locator(fn: FunctionBuilder, extent: Extent, index: V128, offset: V128,
   };
 }
 
-export function bufferWords(view: View, stride: number, index: V128, offset: V128, bytes: number): WordLocator {
-  const { address: start, width: count, markBias } = view.firstLevel;
-  const marksOf = view.traits.marked ? (addresses: V128): V128 => markAddresses(addresses, markBias, 1) : null;
-  return locator(view.fn, { start, count, stride, marksOf, bytesPerMark: 1 }, index, offset, bytes);
-}
-
-/** `marks` is the distance from a word to its mark. */
-export function memoryWords(
-  fn: FunctionBuilder,
-  address: I32,
-  { stride, bytes: size }: MemoryRange,
-  marks: number | null,
-  index: V128,
-  offset: V128,
-  bytes: number,
-): WordLocator {
-  const marksOf = marks === null ? null : (addresses: V128): V128 => i32x4.add(addresses, marks);
-  const extent = {
-    start: i32x4.splat(address),
-    count: i32x4.const(size / (stride || 1)),
-    stride,
-    marksOf,
-    bytesPerMark: 4,
-  };
-  return locator(fn, extent, index, offset, bytes);
-}
-
 /** Gives four words, of which only the wanted ones are meaningful. */
-export function loadWords(fn: FunctionBuilder, at: WordLocator, bytes: 2 | 4, wanted: readonly number[]): Datum[] {
+export function gatherWords(fn: FunctionBuilder, place: WordPlace, bytes: 2 | 4, wanted: readonly number[]): Datum[] {
+  const at = locateWords(fn, place, bytes);
   const [first, last] = [wanted[0], wanted[wanted.length - 1]];
   const together = bytes === 4 ? loadElements(fn, [4, 8, 16, 16][last - first], at(first).addresses) : null;
   return [0, 1, 2, 3].map((word) => {
@@ -84,12 +97,13 @@ export function loadWords(fn: FunctionBuilder, at: WordLocator, bytes: 2 | 4, wa
   });
 }
 
-export function storeWords(
+export function scatterWords(
   { fn, effective, doubt }: Access,
-  at: WordLocator,
+  place: WordPlace,
   bytes: 2 | 4,
   words: readonly Datum[],
 ): void {
+  const at = locateWords(fn, place, bytes);
   words.forEach((word, i) => {
     const { addresses, valid, marks, marksEach } = at(i);
     const mask = fn.let(v128.and(effective, valid));

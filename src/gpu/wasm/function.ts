@@ -14,14 +14,26 @@ export interface Local<T extends ValueType = ValueType> extends Value<T> {
 export interface Statement {
   readonly code: Code;
   /** It has no effect beyond its variables, and reads nothing that the loop around it writes. */
-  readonly isPure?: boolean;
+  readonly isPure: boolean;
+  /** What a block, a loop or an `if` is made of. */
+  readonly scope: Scope | null;
+  readonly alwaysBranches: boolean;
+}
+
+export interface Scope {
+  readonly kind: 'block' | 'loop' | 'if';
+  readonly label: Label;
+  readonly condition?: I32;
+  /** An `if` has two. */
+  readonly bodies: readonly (readonly Statement[])[];
 }
 
 export type Locals<P extends readonly ValueType[]> = { readonly [K in keyof P]: Local<P[K]> };
 
 /** Just under the limits that WebAssembly engines put on a function. */
 const [MAX_BYTES, MAX_SLOTS] = [7_600_000, 49_000];
-const [BLOCK, LOOP, IF, ELSE, END] = [0x02, 0x03, 0x04, 0x05, 0x0b];
+const OPENINGS = { block: 0x02, loop: 0x03, if: 0x04 };
+const [ELSE, END] = [0x05, 0x0b];
 
 function codeOf(statements: readonly Statement[]): Code {
   return statements.map(({ code }) => code);
@@ -30,6 +42,8 @@ function codeOf(statements: readonly Statement[]): Code {
 /** Appends statements to one function. */
 export class FunctionBuilder {
   readonly locals: Local[] = [];
+  /** Variables in which the passes of a staged loop that have come the same way hold the same value. */
+  readonly uniformLocals = new Set<number>();
   private statements: Statement[] = [];
   private isPure = false;
   readonly parameters: readonly Local[];
@@ -70,19 +84,19 @@ export class FunctionBuilder {
 
   block(body: (end: Label) => void, end: Label = { isUsed: false }): void {
     const statements = this.capture(() => body(end));
-    if (end.isUsed) this.appendScope(BLOCK, end, codeOf(statements));
+    if (end.isUsed) this.appendScope({ kind: 'block', label: end, bodies: [statements] });
     else this.insert(statements);
   }
 
   /** Runs once, and again for each branch to `start`. */
   loop(body: (start: Label) => void): void {
     const start = { isUsed: false };
-    this.appendScope(LOOP, start, codeOf(this.capture(() => body(start))));
+    this.appendScope({ kind: 'loop', label: start, bodies: [this.capture(() => body(start))] });
   }
 
   if(condition: I32, then: () => void, otherwise?: () => void): void {
-    const branches = [codeOf(this.capture(then)), otherwise ? [ELSE, codeOf(this.capture(otherwise))] : []];
-    this.appendScope([condition.code, IF], { isUsed: false }, branches);
+    const bodies = [this.capture(then), otherwise ? this.capture(otherwise) : []];
+    this.appendScope({ kind: 'if', label: { isUsed: false }, condition, bodies });
   }
 
   while(condition: I32, body: (exit: Label) => void): void {
@@ -111,7 +125,7 @@ export class FunctionBuilder {
   }
 
   br(label: Label): void {
-    this.append([0x0c, this.distanceTo(label)]);
+    this.append([0x0c, this.distanceTo(label)], null, true);
   }
 
   brIf(label: Label, condition: I32): void {
@@ -164,11 +178,13 @@ export class FunctionBuilder {
     return { kind: 'branch', label };
   }
 
-  private appendScope(opening: Code, label: Label, body: Code): void {
-    this.append([opening, TYPE_CODES.void, { kind: 'scope', label, body }, END]);
+  private appendScope(scope: Scope): void {
+    const { kind, label, condition, bodies } = scope;
+    const body = bodies[1]?.length ? [codeOf(bodies[0]), ELSE, codeOf(bodies[1])] : codeOf(bodies[0]);
+    this.append([condition?.code ?? [], OPENINGS[kind], TYPE_CODES.void, { kind: 'scope', label, body }, END], scope);
   }
 
-  private append(code: Code): void {
-    this.statements.push({ code, isPure: this.isPure });
+  private append(code: Code, scope: Scope | null = null, alwaysBranches = false): void {
+    this.statements.push({ code, isPure: this.isPure, scope, alwaysBranches });
   }
 }

@@ -147,6 +147,15 @@ export function flatten(block: Block, all: Statement[] = []): Statement[] {
   return all;
 }
 
+/** The same construct, with each of its bodies rewritten. */
+export function withBodies(
+  construct: StatementOf<'if' | 'block' | 'loop'>,
+  rewrite: (body: Block) => Block,
+): Statement {
+  const [first, second] = construct.bodies.map((body) => rewrite(body));
+  return construct.op === 'if' ? { ...construct, bodies: [first, second] } : { ...construct, bodies: [first] };
+}
+
 /** It waits for other invocations. */
 export function isMeeting(statement: Statement): statement is StatementOf<'barrier' | 'wave-share'> {
   return statement.op === 'barrier' || statement.op === 'wave-share';

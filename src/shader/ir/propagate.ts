@@ -3,7 +3,7 @@
 import type { ShaderBinding } from '../interface.js';
 import { FOLDS, type Arithmetic } from './arithmetic.js';
 import { FixedValues } from './fixed-values.js';
-import { flatten, isMeeting, type Block, type Statement, type StatementOf, type Value } from './program.js';
+import { flatten, isMeeting, withBodies, type Block, type Statement, type StatementOf, type Value } from './program.js';
 import { resultTypes } from './signatures.js';
 
 const ZERO_IS_NEUTRAL = new Set<Arithmetic>(['iadd', 'isub', 'or', 'xor', 'shl', 'ishr', 'ushr']);
@@ -80,13 +80,13 @@ class Propagation {
     };
     if (statement.op === 'loop') forgetChanges();
     // Invocations that wait for the other side of a branch pass through its meetings too.
-    const [first, second] = statement.bodies.map((body) => {
+    const rewritten = withBodies(statement, (body) => {
       if (meets) this.epoch++;
       return this.block(body, new Knowledge(known));
     });
     if (meets) this.epoch++;
     forgetChanges();
-    return statement.op === 'if' ? { ...statement, bodies: [first, second] } : { ...statement, bodies: [first] };
+    return rewritten;
   }
 
   private statement(statement: Statement, known: Knowledge): Statement | null {
@@ -133,6 +133,16 @@ class Propagation {
     }
     if (name === 'select' && known[0] !== undefined) return args[known[0] ? 1 : 2];
     if (name === 'f16tof32') return this.halfBefore(args[0]);
+    const negated = name === 'fadd' ? args.findLastIndex((value) => this.producedBy(value, 'fneg')) : -1;
+    if (negated >= 0) {
+      const difference = [args[1 - negated], this.producedBy(args[negated], 'fneg')!.args[0]];
+      return { op: 'arithmetic', name: 'fsub', args: difference, results, place };
+    }
+    // Compilers write a sum whose terms share no bit as an `or`, which hides that it is an address with an offset.
+    const shift = name === 'or' ? this.fixed.constantOf(this.producedBy(args[0], 'shl')?.args[1] ?? -1) : undefined;
+    if (shift !== undefined && known[1] !== undefined && known[1] < 2 ** (shift & 31))
+      return { op: 'arithmetic', name: 'iadd', args, results, place };
+    if (name === 'iadd' && known[0] === 0) return args[1];
     if (known[1] !== 0) return null;
     const source = this.fixed.producers.get(args[0]);
     const isCondition = source !== undefined && resultTypes(source)[0] === 'condition';
@@ -141,12 +151,13 @@ class Propagation {
 
   /** A float that was rounded to a half need not go to that half's bits and back. */
   private halfBefore(bits: Value): Value | null {
-    const arithmeticOf = (value: Value, name: Arithmetic): Statement | null => {
-      const producer = this.fixed.producers.get(value);
-      return producer?.op === 'arithmetic' && producer.name === name ? producer : null;
-    };
-    const float = arithmeticOf(bits, 'f32tof16')?.args[0];
-    return float !== undefined && arithmeticOf(float, 'nearest-half') ? float : null;
+    const float = this.producedBy(bits, 'f32tof16')?.args[0];
+    return float !== undefined && this.producedBy(float, 'nearest-half') ? float : null;
+  }
+
+  private producedBy(value: Value, name: Arithmetic): Statement | null {
+    const producer = this.fixed.producers.get(value);
+    return producer?.op === 'arithmetic' && producer.name === name ? producer : null;
   }
 }
 

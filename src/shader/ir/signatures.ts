@@ -37,6 +37,8 @@ const OPERANDS = {
 
 export type NamedOp = keyof typeof OPERANDS;
 
+type AddressedOp = 'load-texel' | 'store-texel' | 'load-words' | 'store-words' | 'atomic';
+
 export type Operands<K extends NamedOp, T> = {
   readonly [N in keyof (typeof OPERANDS)[K]]: (typeof OPERANDS)[K][N] extends typeof ONE ? T : readonly T[];
 };
@@ -51,6 +53,11 @@ export function operandsOf<K extends NamedOp, T>({ op }: { readonly op: K }, arg
     named[name] = length === ONE ? args[at++] : args.slice(at, (at += length));
   }
   return named as Operands<K, T>;
+}
+
+/** Whether an access names a texel or a word by its address. */
+export function hasAddress<O extends Operation>(operation: O): operation is O & { readonly op: AddressedOp } {
+  return operation.op in OPERANDS && 'address' in OPERANDS[operation.op as NamedOp];
 }
 
 /** The reverse of `operandsOf`. What is not given, and what a list lacks, is `missing()`. */

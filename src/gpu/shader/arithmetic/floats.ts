@@ -1,4 +1,4 @@
-import type { FloatArithmetic, FloatTest } from '../../../shader/ir/arithmetic.js';
+import type { Arithmetic, FloatArithmetic, FloatTest } from '../../../shader/ir/arithmetic.js';
 import { derivative } from '../../sampling/derivatives.js';
 import { f32x4, i32x4, v128, type FunctionBuilder, type V128 } from '../../wasm/index.js';
 import { clampLanes } from '../../wasm/lanes.js';
@@ -74,7 +74,7 @@ export const FLOAT_EMITTERS: Record<Exclude<FloatArithmetic, 'itof' | 'utof'>, E
   saturate: tolerant((x) => clampLanes(x, 0, 1)),
   sqrt: sensitive(f32x4.sqrt),
   exp2: routine(exp2),
-  log2: (fn, [x]) => log2(fn, x.value),
+  log2: (fn, [x]) => log2(fn, x),
   sin: routine((fn, x) => sine(fn, x, 0)),
   cos: routine((fn, x) => sine(fn, x, 1)),
   ceil: sensitive(f32x4.ceil),
@@ -88,6 +88,21 @@ export const FLOAT_EMITTERS: Record<Exclude<FloatArithmetic, 'itof' | 'utof'>, E
   'ddx-fine': routine((_, x) => derivative(x, 'x', 'fine')),
   'ddy-fine': routine((_, x) => derivative(x, 'y', 'fine')),
 };
+
+/** What is known of the size of a result, which spares later operations some of their special cases. */
+export function boundsOf(name: Arithmetic, [a, b]: readonly Datum[]): Pick<Datum, 'least' | 'isUnit'> {
+  if (name === 'saturate') return { least: 0, isUnit: true };
+  if (name === 'exp2' || (name === 'fmul' && a.value === b.value)) return { least: 0 };
+  if (name === 'fmax') {
+    const constant = [b, a].find(({ kind }) => kind === 'clean');
+    return { least: constant?.least };
+  }
+  if (a.least === undefined) return {};
+  if (name === 'sqrt') return { least: 0 };
+  if (b?.least === undefined) return {};
+  if (name === 'fadd') return { least: Math.max(a.least, b.least) };
+  return name === 'fmul' || name === 'fdiv' ? { least: 0 } : {};
+}
 
 export const TEST_EMITTERS: Record<Exclude<FloatTest, 'f32tof16'>, Emitter> = {
   feq: comparison(f32x4.eq),

@@ -1,4 +1,5 @@
 import { isDerivative, type Arithmetic } from '../../../shader/ir/arithmetic.js';
+import type { Step } from '../../../shader/ir/divergence.js';
 import { samplePositions } from '../../raster/sample-positions.js';
 import { marksWhere, worstOf, type Marks } from '../../sampling/marks.js';
 import { floatToSmallFloat, lookUp } from '../../wasm/conversions.js';
@@ -6,9 +7,10 @@ import { f32x4, i32x4, v128, type FunctionBuilder, type V128 } from '../../wasm/
 import { maximumAcross } from '../../wasm/lanes.js';
 import { asBits, bitsOf, type Datum, type Kind } from '../values.js';
 import { DOUBLE_EMITTERS } from './doubles.js';
-import { FLOAT_EMITTERS, NEVER_DENORMAL, TEST_EMITTERS } from './floats.js';
+import { boundsOf, FLOAT_EMITTERS, NEVER_DENORMAL, TEST_EMITTERS } from './floats.js';
 import { INTEGER_EMITTERS } from './integers.js';
 import { LONG_EMITTERS } from './longs.js';
+import { emitScalar, suitsScalars } from './scalars.js';
 
 const MAX_SAMPLES = 16;
 
@@ -36,7 +38,10 @@ function compute(fn: FunctionBuilder, name: Arithmetic, args: readonly Datum[]):
   if (isIn(TEST_EMITTERS, name)) return ['raw', TEST_EMITTERS[name](fn, args)];
   const bits = args.map((arg) => bitsOf(fn, arg));
   const [a, b] = bits;
-  if (isIn(INTEGER_EMITTERS, name)) return ['raw', INTEGER_EMITTERS[name](fn, a, b, args[1]?.constant)];
+  if (isIn(INTEGER_EMITTERS, name)) {
+    const uniform = args[1]?.step === 0 ? (args[1].scalar ?? i32x4.extract_lane(b, 0)) : null;
+    return ['raw', INTEGER_EMITTERS[name](fn, a, b, uniform)];
+  }
   if (isIn(DOUBLE_EMITTERS, name)) return ['raw', ...DOUBLE_EMITTERS[name](fn, bits)];
   if (isIn(LONG_EMITTERS, name)) return ['raw', ...LONG_EMITTERS[name](fn, bits)];
   if (name === 'itof') return ['clean', f32x4.convert_i32x4_s(a)];
@@ -76,16 +81,26 @@ function select(fn: FunctionBuilder, [condition, ...choices]: readonly Datum[]):
   };
 }
 
-export function emitArithmetic(fn: FunctionBuilder, name: Arithmetic, args: readonly Datum[]): Datum[] {
+/** `step` is that of the result. */
+export function emitArithmetic(fn: FunctionBuilder, name: Arithmetic, args: readonly Datum[], step: Step): Datum[] {
+  if (step !== null && suitsScalars(name, args, step))
+    return [emitScalar(fn, name, args, step, markOf(fn, name, args))];
   if (name === 'select') return [select(fn, args)];
   if (name === 'fneg' || name === 'fabs') {
     const [x] = args;
     const sign = name === 'fneg' ? f32x4.neg : f32x4.abs;
-    return [{ value: fn.let(sign(x.value)), mark: x.mark, kind: x.kind, flushed: x.flushed && sign(x.flushed) }];
+    const [flushed, least] = [x.flushed && sign(x.flushed), name === 'fabs' ? 0 : undefined];
+    return [{ value: fn.let(sign(x.value)), mark: x.mark, kind: x.kind, flushed, least }];
   }
   const [kind, ...values] = compute(fn, name, args);
   const mark = markOf(fn, name, args);
   return values
     .map((value) => fn.let(value))
-    .map((value) => ({ value, mark, kind, flushed: NEVER_DENORMAL.has(name) ? value : undefined }));
+    .map((value) => ({
+      value,
+      mark,
+      kind,
+      flushed: NEVER_DENORMAL.has(name) ? value : undefined,
+      ...boundsOf(name, args),
+    }));
 }

@@ -5,8 +5,8 @@ import type { FunctionBuilder, I32, Operand, V128 } from '../../wasm/index.js';
 import { LANES } from '../../wasm/lanes.js';
 import { narrow, widen } from './doubles.js';
 
-/** `constant` is the value of `b`, where it is known. */
-type Emitter = (fn: FunctionBuilder, a: V128, b: V128, constant: number | undefined) => V128;
+/** `uniform` is the value of `b`, where all lanes have the same. */
+type Emitter = (fn: FunctionBuilder, a: V128, b: V128, uniform: I32 | null) => V128;
 type Binary = (a: V128, b: V128) => V128;
 
 const direct =
@@ -25,8 +25,8 @@ function laneByLane(args: readonly V128[], compute: (...lanes: I32[]) => I32): V
 
 const shift =
   (vector: (a: V128, count: Operand<'i32'>) => V128, scalar: (a: I32, count: I32) => I32): Emitter =>
-  (_, a, b, constant) =>
-    constant === undefined ? laneByLane([a, b], scalar) : vector(a, constant & 31);
+  (_, a, b, uniform) =>
+    uniform ? vector(a, uniform) : laneByLane([a, b], scalar);
 
 const highProduct =
   (low: Binary, high: Binary): Emitter =>

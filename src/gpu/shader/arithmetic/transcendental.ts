@@ -1,6 +1,7 @@
 // Polynomials in plain float32 steps, so that every machine gives the same bits. Arguments must be locals.
 import { roundToInt } from '../../wasm/conversions.js';
 import { f32x4, i32x4, v128, type FunctionBuilder, type V128 } from '../../wasm/index.js';
+import { SMALLEST_NORMAL, type Datum } from '../values.js';
 
 const factorial = (n: number): number => (n < 2 ? 1 : n * factorial(n - 1));
 const series = (length: number, term: (n: number) => number): number[] => Array.from({ length }, (_, n) => term(n));
@@ -13,7 +14,6 @@ const SINE = series(5, (n) => (n % 2 ? -1 : 1) / factorial(2 * n + 1));
 const COSINE = series(6, (n) => (n % 2 ? -1 : 1) / factorial(2 * n));
 /** Half of pi in parts so short that their products with a count below 2^16 are exact. */
 const HALF_PI = [201 / 2 ** 7, 253 / 2 ** 19, Math.PI / 2 - 201 / 2 ** 7 - 253 / 2 ** 19];
-const SMALLEST_NORMAL = 2 ** -126;
 const SQRT_HALF_BITS = 0x3f3504f3;
 
 function polynomial(x: V128, coefficients: readonly number[]): V128 {
@@ -30,14 +30,16 @@ export function exp2(fn: FunctionBuilder, value: V128): V128 {
 }
 
 /** A denormal counts as zero. */
-export function log2(fn: FunctionBuilder, x: V128): V128 {
+export function log2(fn: FunctionBuilder, { value: x, least, isUnit }: Datum): V128 {
   const exponent = fn.let(i32x4.shr_s(i32x4.sub(x, SQRT_HALF_BITS), 23));
   const mantissa = fn.let(i32x4.sub(x, i32x4.shl(exponent, 23)));
   const s = fn.let(f32x4.div(f32x4.sub(mantissa, 1), f32x4.add(mantissa, 1)));
   const ofZero = v128.and(f32x4.lt(x, SMALLEST_NORMAL), f32x4.const(-Infinity));
   const ofNonFinite = v128.andnot(x, f32x4.lt(x, Infinity));
   // All ones is a NaN.
-  const special = v128.or(v128.or(ofZero, ofNonFinite), f32x4.le(x, -SMALLEST_NORMAL));
+  const ofNegative = f32x4.le(x, -SMALLEST_NORMAL);
+  const cases = isUnit ? [ofZero] : least === undefined ? [ofZero, ofNonFinite, ofNegative] : [ofZero, ofNonFinite];
+  const special = cases.reduce((a, b) => v128.or(a, b));
   const whole = fn.let(f32x4.add(f32x4.convert_i32x4_s(exponent), special));
   return f32x4.add(whole, f32x4.mul(s, polynomial(fn.let(f32x4.mul(s, s)), LOG2)));
 }

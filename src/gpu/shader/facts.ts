@@ -1,0 +1,27 @@
+// What is worked out once for each shader, when code is first made for it.
+import { remembering } from '../../io/remembering.js';
+import { Divergence, type StepSource } from '../../shader/ir/divergence.js';
+import type { Value } from '../../shader/ir/program.js';
+import { greatestValues } from './bounds.js';
+import { floatRanges } from './float-ranges.js';
+import type { Plan } from './plan.js';
+import { stepSourceOf } from './thread-order.js';
+
+export interface Facts {
+  readonly divergence: Divergence;
+  readonly greatest: ReadonlyMap<Value, number>;
+  readonly floatRanges: ReadonlySet<number>;
+}
+
+export const factsOf = remembering((plan: Plan): Facts => {
+  const { shader, program, statements, fixed, sites } = plan;
+  const stepOfId = stepSourceOf(shader, program);
+  // A site serves only the lanes that are running.
+  const sourceOf: StepSource = (statement) => (sites.has(statement) ? null : stepOfId(statement));
+  const isDebugged = !shader.optimised || statements.some(({ op }) => op === 'trace');
+  return {
+    divergence: new Divergence(program.body, fixed, isDebugged ? null : sourceOf),
+    greatest: greatestValues(plan),
+    floatRanges: floatRanges(plan),
+  };
+});
