@@ -208,8 +208,21 @@ export interface ResourceEntry {
   readonly role: 'read' | 'write' | 'state';
 }
 
-/** Runs of bytes, each with its offset, that turn one surface into another. */
-export type Patch = readonly (readonly [offset: number, bytes: Uint8Array])[];
+/** What turns one surface into another. */
+export interface Patch {
+  readonly base: SurfaceQuery;
+  /** The offset and the length of each run. */
+  readonly spans: Uint32Array;
+  /** The runs, one after the other. */
+  readonly bytes: Uint8Array;
+}
+
+/** A surface with no patch is one that the page holds, or must ask for whole. */
+export interface PatchedView {
+  readonly view: View;
+  readonly left: Patch | null;
+  readonly right: Patch | null;
+}
 
 export const BUFFER_WINDOW = 2 ** 20;
 
@@ -219,8 +232,7 @@ export interface Protocol {
   event: [query: { event: number; edits: Edits }, answer: EventDetail];
   view: [query: ViewQuery, answer: View | null];
   surface: [query: SurfaceQuery, answer: Surface];
-  /** From the same part at the position `base`. Null where marks or further planes call for the whole surface. */
-  patch: [query: SurfaceQuery & { base: number }, answer: Patch | null];
+  patchedView: [query: ViewQuery & { held: readonly SurfaceQuery[] }, answer: PatchedView | null];
   thumbnail: [query: Part & { edits: Edits; position: number }, answer: Thumbnail];
   shader: [query: { event: number; stage: ShaderStage; edits: Edits }, answer: ShaderCode];
   debug: [query: InvocationChoice & { event: number; edits: Edits; compare: boolean }, answer: Debugged];

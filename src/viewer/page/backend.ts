@@ -1,4 +1,5 @@
 // Where answers come from: the server, or the report that the page is part of.
+import type { Surface } from '../../images/surface.js';
 import { unframe } from '../framing.js';
 import { keyOf, type AnswerOf, type QueryOf, type ReportData, type Topic } from '../protocol.js';
 
@@ -24,7 +25,7 @@ async function fromReport({ answers, surfaces }: ReportData, key: string): Promi
   return all[key];
 }
 
-export async function fromServer<T extends Topic>(topic: T, query: QueryOf<T>): Promise<AnswerOf<T>> {
+async function fetched<T extends Topic>(topic: T, query: QueryOf<T>): Promise<AnswerOf<T>> {
   const token = new URLSearchParams(location.search).get('token') ?? '';
   const response = await fetch(`/api/${topic}?${new URLSearchParams({ token, query: JSON.stringify(query) })}`).catch(
     () => {
@@ -35,7 +36,28 @@ export async function fromServer<T extends Topic>(topic: T, query: QueryOf<T>): 
   return unframe(await response.arrayBuffer()) as AnswerOf<T>;
 }
 
+/** Stale parts of the page are dimmed only after this long, since each change of the page costs a paint. */
+const PATIENCE_MS = 200;
+let overdue = 0;
+
+export function fromServer<T extends Topic>(topic: T, query: QueryOf<T>): Promise<AnswerOf<T>> {
+  let isOverdue = false;
+  const count = (change: number): boolean => document.body.classList.toggle('waiting', (overdue += change) > 0);
+  const timer = setTimeout(() => (isOverdue = count(1)), PATIENCE_MS);
+  return fetched(topic, query).finally(() => (isOverdue ? count(-1) : clearTimeout(timer)));
+}
+
 const caches = new Map<Topic | 'others', Map<string, Promise<unknown>>>();
+
+/** Those of the surface that last left the cache, long after it left the screen. */
+let spare: Uint8Array | null = null;
+
+/** With any contents. New memory for a large image takes longer than filling it. */
+export function spareBytes(length: number): Uint8Array {
+  const bytes = spare?.length === length ? spare : new Uint8Array(length);
+  spare = null;
+  return bytes;
+}
 
 /** The same question gets the same object, for as long as it is among the recent ones. `find` is another way to it. */
 export function ask<T extends Topic>(
@@ -51,6 +73,14 @@ export function ask<T extends Topic>(
   answer.catch(() => cache.delete(key));
   cache.delete(key);
   cache.set(key, answer);
-  if (cache.size > limit) cache.delete(cache.keys().next().value!);
+  if (cache.size > limit) {
+    const [[oldest, dropped]] = cache;
+    cache.delete(oldest);
+    if (topic === 'surface')
+      (dropped as Promise<Surface>).then(
+        ({ contents }) => (spare = contents.bytes),
+        () => {},
+      );
+  }
   return answer as Promise<AnswerOf<T>>;
 }

@@ -1,8 +1,8 @@
 import type { ComponentChildren, JSX } from 'preact';
 import { useRef } from 'preact/hooks';
-import type { Image } from '../../images/pixels.js';
 import type { Rect } from '../../ops/pipeline.js';
 import { Picture } from './picture.js';
+import type { Drawable } from './pictures.js';
 import { useSize, type Size } from './widgets.js';
 
 export interface Position {
@@ -30,8 +30,8 @@ interface PaneProps {
   readonly link: Link;
   /** Later ones lie on top. `clip` hides that share of the pane from the left. */
   readonly layers: readonly {
-    readonly image: Image | null;
-    readonly overlay?: Image;
+    readonly image: Drawable | null;
+    readonly overlay?: Drawable;
     readonly clip?: number;
     readonly flicker?: boolean;
   }[];
@@ -110,8 +110,11 @@ export function CanvasPane({ name, label, link, layers, children }: PaneProps): 
         {...{ onWheel, onPointerDown, onPointerMove, onPointerUp }}
         onPointerLeave={() => link.onHover(null)}
       >
-        {layers.map(({ image, overlay, clip = 0, flicker }) => (
-          <div class={flicker ? 'layer flicker' : 'layer'} style={{ clipPath: `inset(0 0 0 ${clip * 100}%)` }}>
+        {(pane.width > 0 ? layers : []).map(({ image, overlay, clip = 0, flicker }) => (
+          <div
+            class={flicker ? 'layer flicker' : 'layer'}
+            style={clip > 0 ? { clipPath: `inset(0 0 0 ${clip * 100}%)` } : {}}
+          >
             {image && <Picture zoom={zoom} image={image} style={style} />}
             {overlay && (
               <Picture

@@ -1,26 +1,12 @@
 import type { JSX } from 'preact';
 import { useLayoutEffect, useRef } from 'preact/hooks';
-import { OPAQUE, type Image } from '../../images/pixels.js';
+import type { Drawable } from './pictures.js';
 
-/** Every `step`th pixel, as the mean of four that lie under it. */
-function reduced({ width, height, data }: Image, step: number): ImageData {
-  const small = new ImageData(Math.ceil(width / step), Math.ceil(height / step));
-  const [source, target] = [new Int32Array(data.buffer), new Int32Array(small.data.buffer)];
-  const half = step >> 1;
-  const quarter = (at: number): number => (source[at] >> 2) & 0x3f3f3f;
-  for (let y = 0, to = 0; y < height; y += step) {
-    const below = y + half < height ? half * width : 0;
-    for (let x = 0; x < width; x += step) {
-      const at = y * width + x;
-      const beside = x + half < width ? half : 0;
-      target[to++] = OPAQUE | (quarter(at) + quarter(at + beside) + quarter(at + below) + quarter(at + below + beside));
-    }
-  }
-  return small;
-}
+/** Above this, the canvas has a pixel for each texel. */
+const REDUCED_ZOOM = 0.5;
 
 interface PictureProps {
-  readonly image: Image;
+  readonly image: Drawable;
   /** Pixels for each texel. */
   readonly zoom: number;
   /** It keeps every pixel, so that thin lines stay. */
@@ -28,15 +14,15 @@ interface PictureProps {
   readonly style: JSX.CSSProperties;
 }
 
-/** A canvas with no more pixels than the screen shows, since a browser with no GPU scales all of them at each paint. */
+/** A large image gets a canvas of the pixels that the screen shows, since a browser with no GPU scales at each paint. */
 export function Picture({ image, zoom, isTranslucent = false, style }: PictureProps): JSX.Element {
   const canvas = useRef<HTMLCanvasElement>(null);
-  const step = isTranslucent ? 1 : Math.max(1, Math.floor(1 / (zoom * devicePixelRatio)));
+  const scale = isTranslucent || zoom * devicePixelRatio > REDUCED_ZOOM ? 1 : zoom * devicePixelRatio;
+  const [width, height] = [image.width, image.height].map((size) => Math.max(1, Math.round(size * scale)));
   useLayoutEffect(() => {
-    const pixels = step === 1 ? new ImageData(image.data, image.width, image.height) : reduced(image, step);
-    canvas.current!.getContext('2d', { alpha: isTranslucent })!.putImageData(pixels, 0, 0);
-  }, [image, step]);
-  return (
-    <canvas ref={canvas} width={Math.ceil(image.width / step)} height={Math.ceil(image.height / step)} style={style} />
-  );
+    const { data } = image.sized(width, height);
+    canvas.current!.getContext('2d', { alpha: isTranslucent })!.putImageData(new ImageData(data, width, height), 0, 0);
+  }, [image, width, height]);
+  const size = scale < 1 && { width: width / devicePixelRatio, height: height / devicePixelRatio };
+  return <canvas ref={canvas} width={width} height={height} style={{ ...style, ...size }} />;
 }

@@ -1,5 +1,5 @@
 // What is selected, kept in the URL so that it can be reloaded and shared.
-import { useEffect, useState } from 'preact/hooks';
+import { useEffect, useRef, useState } from 'preact/hooks';
 import type { MeshStage } from '../../analysis/mesh/mesh.js';
 import type { OverlayKind } from '../../analysis/overlay/overlay.js';
 import type { ShaderStage } from '../../shader/interface.js';
@@ -104,14 +104,26 @@ function hashOf({ edits, ...rest }: Selection): string {
   return `#${new URLSearchParams([...given.map(([name, value]) => [name, String(value)]), ...edits.map((edit) => ['edit', edit])])}`;
 }
 
+/** A change of the address is slow, so it waits for a pause in stepping. */
+const STEPPING_MS = 300;
+
 export function useSelection(): [Selection, Select] {
   const [selection, setSelection] = useState(parse);
   useEffect(() => addEventListener('hashchange', () => setSelection(parse())), []);
   // The browser's Back returns to the view before, as from a texel to the step that read it.
-  useEffect(
-    () => history[parse().view === selection.view ? 'replaceState' : 'pushState'](null, '', hashOf(selection)),
-    [selection],
-  );
+  const last = useRef(selection);
+  useEffect(() => {
+    const before = last.current;
+    last.current = selection;
+    const write = (one: Selection): void => history.replaceState(null, '', hashOf(one));
+    if (parse().view !== selection.view) {
+      write(before);
+      return history.pushState(null, '', hashOf(selection));
+    }
+    if (before.event === selection.event && before.step === selection.step) return write(selection);
+    const timer = setTimeout(() => write(selection), STEPPING_MS);
+    return () => clearTimeout(timer);
+  }, [selection]);
   const select: Select = (change) =>
     setSelection((old) => ({
       ...old,

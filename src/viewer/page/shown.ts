@@ -1,6 +1,15 @@
 import type { Surface } from '../../images/surface.js';
-import { keyOf, type Structure, type SurfaceQuery, type View, type ViewQuery } from '../protocol.js';
-import { ask, fromServer } from './backend.js';
+import {
+  keyOf,
+  type Pane,
+  type Patch,
+  type PatchedView,
+  type Structure,
+  type SurfaceQuery,
+  type View,
+  type ViewQuery,
+} from '../protocol.js';
+import { ask, fromServer, report, spareBytes } from './backend.js';
 import type { Page } from './context.js';
 import { useLoaded, type Loaded } from './use-answer.js';
 
@@ -14,27 +23,36 @@ export interface Shown {
   readonly structures: readonly Structure[];
 }
 
-/** A surface by way of its difference from another of the same part. */
-async function patched(source: SurfaceQuery, base: SurfaceQuery): Promise<Surface> {
-  const [old, patch] = await Promise.all([
-    ask('surface', base),
-    fromServer('patch', { ...source, base: base.position }),
-  ]);
-  if (!patch) return fromServer('surface', source);
-  const bytes = old.contents.bytes.slice();
-  for (const [offset, run] of patch) bytes.set(run, offset);
+/** Of the view that was loaded last. The cache still has them. */
+let held: readonly SurfaceQuery[] = [];
+
+async function patched({ base, spans, bytes: runs }: Patch): Promise<Surface> {
+  const old = await ask('surface', base);
+  const bytes = spareBytes(old.contents.bytes.length);
+  bytes.set(old.contents.bytes);
+  for (let i = 0, at = 0; i < spans.length; i += 2) bytes.set(runs.subarray(at, (at += spans[i + 1])), spans[i]);
   return { ...old, contents: { ...old.contents, bytes, marks: null } };
 }
 
-async function load(query: ViewQuery): Promise<Shown> {
+async function patchedView(query: ViewQuery): Promise<PatchedView | null> {
+  if (!report) return fromServer('patchedView', { ...query, held });
   const view = await ask('view', query);
-  if (!view) throw new Error('No event near this one touches a resource.');
-  const [base, { source }] = [view.left?.source, view.right];
-  const isStep = base && query.subject === 'event';
+  return view && { view, left: null, right: null };
+}
+
+async function load(query: ViewQuery): Promise<Shown> {
+  // The server answers in turn, and the panels should not wait for a long replay.
+  ask('event', { event: query.event, edits: query.edits }).catch(() => {});
+  const patches = await patchedView(query);
+  if (!patches) throw new Error('No event near this one touches a resource.');
+  const { view } = patches;
+  const surfaceOf = ({ source }: Pane, patch: Patch | null): Promise<Surface> =>
+    ask('surface', source, patch ? () => patched(patch) : undefined);
   const [left, right] = await Promise.all([
-    base ? ask('surface', base) : null,
-    ask('surface', source, isStep ? () => patched(source, base) : undefined),
+    view.left && surfaceOf(view.left, patches.left),
+    surfaceOf(view.right, patches.right),
   ]);
+  held = [view.left, view.right].flatMap((pane) => pane?.source ?? []);
   const isBuffer = right.role === 'buffer';
   const structures = isBuffer ? await ask('structures', { event: query.event, resource: view.part.resource }) : [];
   return { selected: query.event, view, left, right, structures };

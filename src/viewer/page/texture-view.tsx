@@ -8,7 +8,7 @@ import { CanvasPane, type Camera, type Link, type Position } from './canvas-pane
 import { labelOf, usePage } from './context.js';
 import { useKeys } from './keys.js';
 import { OverlayLegend, OverlayPicker, useOverlay } from './overlay.js';
-import { download, layerIn, pictureOf, rangeOf } from './pictures.js';
+import { download, drawable, layerIn, pictureOf, rangeOf } from './pictures.js';
 import { Readout } from './readout.js';
 import { MODES } from './selection.js';
 import type { Shown } from './shown.js';
@@ -71,10 +71,10 @@ export function TextureView({ shown }: { readonly shown: Shown }): JSX.Element {
   const options = { component, range, patterns: marks };
   const tolerance = selection.subject === 'driver' ? DRIVER_ROUNDING : 0;
   const hasDifference = mode === 'side' || mode === 'difference';
-  const difference = useMemo(
-    () => (left && hasDifference ? differenceImage(left, right, { ...options, tolerance }) : null),
-    [left, right, component, range, hasDifference, tolerance],
-  );
+  const difference = useMemo(() => {
+    const image = left && hasDifference ? differenceImage(left, right, { ...options, tolerance }) : null;
+    return image && { ...image, ...drawable(image) };
+  }, [left, right, component, range, hasDifference, tolerance]);
 
   const size = `${right.width}x${right.height}`;
   const onCamera = (camera: Camera): void => setMoved({ size, camera });

@@ -3,6 +3,7 @@ import { useEffect, useMemo, useState } from 'preact/hooks';
 import type { Touched } from '../protocol.js';
 import { partLabel, usePage } from './context.js';
 import { Picture } from './picture.js';
+import { drawable } from './pictures.js';
 import { NO_PART } from './selection.js';
 import type { Shown } from './shown.js';
 import { useAnswer } from './use-answer.js';
@@ -17,7 +18,7 @@ function Thumb({ touched, shown, isSettled }: { touched: Touched; shown: Shown; 
   const [asked, setAsked] = useState(isSettled ? query : null);
   useEffect(() => void (isSettled && setAsked(query)), [isSettled, JSON.stringify(query)]);
   const { value, pending } = useAnswer('thumbnail', asked);
-  const image = useMemo(() => value && { ...value, data: new Uint8ClampedArray(value.bytes) }, [value]);
+  const image = useMemo(() => value && drawable({ ...value, data: new Uint8ClampedArray(value.bytes) }), [value]);
   const isCurrent = (['resource', 'plane', 'mip', 'slice'] as const).every((key) => part[key] === shown.view.part[key]);
   const label = partLabel(page, part);
   return (

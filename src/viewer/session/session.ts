@@ -12,12 +12,13 @@ import { editableAt } from './editable.js';
 import { meshAt } from './meshes.js';
 import { openingOf } from './opening.js';
 import { overlayAt } from './overlays.js';
+import { patchedView } from './patches.js';
 import { codeAt, debugAt } from './shaders.js';
 import { resourceTimeline, summarize } from './summary.js';
 import { resourceOf, type Traces } from './traces.js';
 import { eventsIn, stretchAt } from './stretches.js';
 import { structuresAt } from './structures.js';
-import { patchAt, surfaceAt } from './surfaces.js';
+import { surfaceAt } from './surfaces.js';
 import { thumbnailAt } from './thumbnails.js';
 import { viewOf } from './views.js';
 
@@ -26,7 +27,7 @@ const ANSWERS: { [T in Topic]: (traces: Traces, query: QueryOf<T>) => AnswerOf<T
   event: (traces, { event, edits }) => eventDetail(traces.timelineAt(event, 'main', edits), event),
   view: viewOf,
   surface: surfaceAt,
-  patch: patchAt,
+  patchedView,
   thumbnail: thumbnailAt,
   constants: constantsAt,
   structures: structuresAt,

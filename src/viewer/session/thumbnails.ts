@@ -1,7 +1,7 @@
 import { planesOf } from '../../formats/planes.js';
-import { formatInfo } from '../../formats/table.js';
 import { render } from '../../images/render.js';
 import { frameOf, layerOf, type Surface } from '../../images/surface.js';
+import { thinned } from '../../images/thinned.js';
 import { accessesOf } from '../../ops/accesses.js';
 import type { Subresource } from '../../ops/resource.js';
 import type { Timeline } from '../../replay/timeline.js';
@@ -31,27 +31,6 @@ export function touchedBy(timeline: Timeline, event: Event): Touched[] {
   );
 }
 
-/** Every `step`th element, so that the work follows the thumbnail and not the texture. */
-function thinned(surface: Surface, step: number): Surface {
-  const { contents } = surface;
-  const { elementBytes } = contents;
-  const [width, height] = [contents.width, contents.height].map((size) => Math.ceil(size / step));
-  const bytes = new Uint8Array(width * height * elementBytes);
-  const marks = contents.marks && new Uint32Array(width * height);
-  for (let to = 0; to < width * height; to++) {
-    const from = (Math.floor(to / width) * contents.width + (to % width)) * step;
-    for (let i = 0; i < elementBytes; i++) bytes[to * elementBytes + i] = contents.bytes[from * elementBytes + i];
-    if (marks) marks[to] = contents.marks![from];
-  }
-  const { blockWidth, blockHeight } = formatInfo(surface.format);
-  return {
-    ...surface,
-    width: width * blockWidth,
-    height: height * blockHeight,
-    contents: { ...contents, width, height, bytes, marks },
-  };
-}
-
 export function thumbnailAt(traces: Traces, query: QueryOf<'thumbnail'>): Thumbnail {
   const timeline = traces.timelineAt(query.position - 1, 'main', query.edits);
   const read = (plane: Subresource): Surface['contents'] =>
@@ -60,6 +39,7 @@ export function thumbnailAt(traces: Traces, query: QueryOf<'thumbnail'>): Thumbn
   const { chroma, ...whole } = frameOf(subresourceOf(timeline, query), read);
   const surface = layerOf(chroma ? { ...whole, format: planesOf(whole.format)[0].format } : whole, 0);
   const step = Math.ceil(Math.max(surface.width / WIDTH, surface.height / HEIGHT));
-  const { width, height, data } = render(step > 1 ? thinned(surface, step) : surface);
+  const [across, down] = [surface.contents.width, surface.contents.height].map((size) => Math.ceil(size / step));
+  const { width, height, data } = render(step > 1 ? thinned(surface, across, down) : surface);
   return { width, height, bytes: new Uint8Array(data.buffer) };
 }

@@ -25,7 +25,10 @@ const MOST_TARGETS = 12;
 
 const partOf = ({ resource, plane, mip, slice }: Subresource): Part => ({ resource: resource.id, plane, mip, slice });
 
-export function subresourceOf(timeline: Timeline, { resource: id, plane, mip, slice }: Part): Subresource {
+export function subresourceOf(
+  timeline: Pick<Timeline, 'catalog'>,
+  { resource: id, plane, mip, slice }: Part,
+): Subresource {
   const resource = resourceOf(timeline, id);
   const isBelow = (index: number, count: number): boolean => Number.isInteger(index) && index >= 0 && index < count;
   if (isBelow(plane, planeCount(resource)) && isBelow(mip, resource.mipLevels) && isBelow(slice, resource.arraySize))
