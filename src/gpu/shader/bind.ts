@@ -55,7 +55,7 @@ export class BoundStage {
     const watches = gpu.unit(Watcher).stages;
     const watch = watches.size > 0 ? watches.get(stage) : undefined;
     const plan = (this.plan = planOf(watch?.shader ?? stage.shader));
-    if (plan.watching?.marks) tracking = true;
+    if (plan.watching?.marks || plan.strandsHelpers) tracking = true;
     if (plan.sites.size > 0) {
       // Any descriptor may be asked for, so no earlier work may still be writing, and any may turn out to have marks.
       gpu.flush();
@@ -63,10 +63,10 @@ export class BoundStage {
     }
     this.fixed = zeros(plan.fixedBytes / 4);
     if (watch) this.fixed[plan.watchOffset / 4] = watch.address;
-    if (plan.sites.size > 0) {
+    if (plan.sites.size > 0 || plan.strandsHelpers) {
       for (const { binding, offset } of plan.arrays.values())
         this.fixed[offset / 4] = stage.descriptors[binding]?.length ?? 0;
-      this.fixed[BlockOffset.pastEndMark / 4] = markOf('undefined', gpu.event);
+      this.fixed[BlockOffset.undefinedMark / 4] = markOf('undefined', gpu.event);
     }
     for (const uniforms of plan.uniforms) {
       tracking = copyUniforms(gpu.memory, uniforms, this.descriptorOf(uniforms), this.fixed) || tracking;

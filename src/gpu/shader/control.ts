@@ -237,6 +237,10 @@ export class ControlFlow {
     const [condition] = run.argsOf(statement);
     run.addDoubt(condition.mark);
     fn.set(run.real, v128.andnot(run.real, v128.and(run.active, condition.value)));
+    if (run.doubt) {
+      const isUnsure = v128.and(run.mayBeReal!, i32x4.ne(run.doubt, 0));
+      fn.set(run.mayBeReal!, v128.or(run.real, isUnsure));
+    }
     if (!run.hasHelpers) fn.set(run.active, run.effective);
     // A lane whose discard is in doubt still needs its outputs to be marked.
     const leavesEarly = !run.doubt && (run.plan.loops || run.plan.weight > SHORT_SHADER);

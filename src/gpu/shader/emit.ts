@@ -125,14 +125,14 @@ function emitBody(run: Invocation): ShaderResult {
   if (doubt && plan.stops.size > 0)
     fn.emit(v128.store(run.memory.scratch, v128.and(doubt, host.mask), ScratchOffset.doubt));
   // A lane in doubt might have written anywhere.
-  if (doubt && plan.writes) raiseMark(fn, run.memory.block, BlockOffset.spoiled, v128.and(doubt, host.mask));
+  if (doubt && plan.writes) raiseMark(fn, run.memory.block, BlockOffset.spoiled, run.realDoubt);
   const last = plan.program.body.at(-1);
   const { stage, declarations } = plan.shader;
   const isUnsure = declarations.discards || stage === 'geometry' || stage === 'hull' || runsInGroups(stage);
   return {
     outputs: outputsOf(run, last?.op === 'output' ? last : null),
     mask: run.real,
-    mark: isUnsure ? doubt : null,
+    mark: isUnsure && doubt ? fn.let(declarations.discards ? run.realDoubt! : doubt) : null,
   };
 }
 

@@ -27,6 +27,8 @@ export class Invocation {
   readonly real: Local<'v128'>;
   /** Once a lane has branched or stored by a marked value, all that it does carries that mark. */
   readonly doubt: Local<'v128'> | null;
+  /** With tracking: the lanes of `real`, and those whose discard is in doubt. */
+  readonly mayBeReal: Local<'v128'> | null;
   hasHelpers: boolean;
   /** The operands of the last `wave-share`, where these four invocations are all that its wave has. */
   shared: readonly Lanes[] | null = null;
@@ -47,6 +49,7 @@ export class Invocation {
     this.real = fn.let(host.mask);
     this.active = fn.let(this.hasHelpers ? i32x4.const(-1) : this.real);
     this.doubt = variant.tracking ? fn.let(host.mark ?? ZERO) : null;
+    this.mayBeReal = variant.tracking ? fn.let(host.mask) : null;
     this.scratch = scratchLayout(plan, variant.tracking);
     const raw = rawVariables(plan, variant);
     for (const variable of variablesOf(plan)) {
@@ -61,6 +64,11 @@ export class Invocation {
   /** The lanes whose writes count. */
   get effective(): V128 {
     return v128.and(this.active, this.real);
+  }
+
+  /** The doubt of the lanes that may be real. That of a helper shows only in what its quad reads from it. */
+  get realDoubt(): Marks {
+    return this.doubt && v128.and(this.doubt, this.mayBeReal!);
   }
 
   /** Helpers see no results of atomics, so a later loop might never end for them. */

@@ -56,7 +56,7 @@ export interface Site {
 }
 
 /** The block starts with these words. Slots and uniforms follow, and then the records that slots point to. */
-export const BlockOffset = { exhausted: 0, spoiled: 4, directory: 8, pastEndMark: 12, end: 16 } as const;
+export const BlockOffset = { exhausted: 0, spoiled: 4, directory: 8, undefinedMark: 12, end: 16 } as const;
 /** A uniform is its bits, the same with a denormal flushed, and its mark. */
 const UNIFORM_BYTES = 12;
 
@@ -123,6 +123,8 @@ export class Plan {
   readonly inlinesAccesses: boolean;
   /** The last outermost statement that needs helper lanes. */
   readonly lastWithHelpers: Statement | undefined;
+  /** A wave operation may be reached by helper lanes alone, which leaves its result undefined. */
+  readonly strandsHelpers: boolean;
   readonly loops: boolean;
   readonly counted: CountedLoops;
   /** It has a loop that constants alone do not end soon. */
@@ -157,6 +159,10 @@ export class Plan {
     else if (!runsInGroups(shader.stage) && this.statements.some(takesDerivatives)) {
       throw damaged(`derivatives in a ${shader.stage} shader`);
     }
+    const withHelpers = program.body.slice(0, program.body.indexOf(this.lastWithHelpers!) + 1);
+    this.strandsHelpers = flatten(withHelpers).some(
+      (each) => each.op === 'wave-share' && !each.helpers && !outermost.has(each),
+    );
   }
 
   /** Undefined for a range of memory, and for a descriptor that only sites or uniforms use. */

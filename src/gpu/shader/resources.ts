@@ -93,7 +93,7 @@ function pastEndMarks(
   const word = (offset: number): V128 => v128.load32_splat(block, offset);
   if (site)
     return site.arrays.map(({ offset }, i) =>
-      v128.and(i32x4.ge_u(args[i].value, word(offset)), word(BlockOffset.pastEndMark)),
+      v128.and(i32x4.ge_u(args[i].value, word(offset)), word(BlockOffset.undefinedMark)),
     );
   return handlesOf(statement).flatMap((handle) => {
     const offset = plan.fixed.bindingOf(handle) === null ? null : plan.slotOf(handle)!.markOffset;

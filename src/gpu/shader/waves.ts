@@ -9,7 +9,7 @@ import { i32, i32x4, i8x16, select, v128, type FunctionBuilder, type I32, type V
 import { firstOf, LANES, loadElements, maximumAcross } from '../wasm/lanes.js';
 import type { Lanes } from './host.js';
 import type { Invocation } from './invocation.js';
-import { planOf } from './plan.js';
+import { BlockOffset, planOf } from './plan.js';
 import { ScratchOffset, VECTOR_BYTES } from './scratch.js';
 import { bitsOf, constantDatum, rawDatum, worstMark, type Datum } from './values.js';
 import type { Variant } from './variant.js';
@@ -55,9 +55,12 @@ export function gatherQuad(
 export function share(run: Invocation, statement: StatementOf<'wave-share'>): void {
   const { fn, memory, plan, variant } = run;
   const lanes = fn.let(statement.helpers ? run.active : run.effective);
+  const undefinedMark = v128.load32_splat(memory.block, BlockOffset.undefinedMark);
+  const stranded = plan.strandsHelpers ? select(v128.any_true(lanes), ZERO, undefinedMark) : null;
+  const doubt = statement.helpers ? run.doubt : run.realDoubt;
   run.shared = run.argsOf(statement).map((datum) => ({
     value: fn.let(v128.and(bitsOf(fn, datum), lanes)),
-    mark: variant.tracking ? fn.let(worstOf(fn, [marksWhere(lanes, datum.mark), run.doubt])!) : null,
+    mark: variant.tracking ? fn.let(worstOf(fn, [marksWhere(lanes, datum.mark), doubt, stranded])!) : null,
   }));
   if (!plan.stops.has(statement)) return;
   run.shared.forEach(({ value, mark }, operand) => {

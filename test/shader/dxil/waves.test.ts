@@ -80,3 +80,15 @@ test('a discarded pixel leaves its wave, and goes on as a helper of its quad', (
   scene.fill({}, { pixel: stageOf(dxil('waves.helpers.ps_6_6'), {}) });
   t.deepEqual(scene.texels()[8 * 16], [2, 1, 1.5, 0]);
 });
+
+test('what a wave operation gives where only helpers reach it is undefined, for the pixels that read it', (t) => {
+  const scene = new Scene({ width: 16, height: 16, format: 'R32G32B32A32_FLOAT' });
+  scene.fill({}, { pixel: { ...stageOf(dxil('waves.stranded.ps_6_6'), {}), waveLanes: [64, 64] } });
+  const reads = (pixel) => pixel % 2 === 0 && pixel % 16 < 8 && pixel < 8 * 16;
+  t.deepEqual(
+    scene.marks().map((mark) => mark !== 0),
+    range(256).map(reads),
+  );
+  // The wave is as wide as the adapter's, and holds the two real pixels of one quad.
+  t.deepEqual(scene.texels()[10 * 16 + 2], [2.5 + 2.5, 3.5 + 2.5, 64, 2]);
+});

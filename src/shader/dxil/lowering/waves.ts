@@ -42,7 +42,10 @@ function valueIn(call: Call, lane: Value, uniform: boolean): Value[] {
   );
 }
 
-/** Where only helpers are left, each is its own first lane, so that a loop which waits to be first still ends. */
+/**
+ * Where only helpers are left the result is undefined, and marked so. Each is then its own first lane, so that a loop
+ * which waits to be first still ends.
+ */
 function firstLane(ir: Builder): { lane: Value; isAlone: Value } {
   const lane = ballot(ir)
     .map((word, i) => ir.by('or', firstBitLow(ir, word), 32 * i))
