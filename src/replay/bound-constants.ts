@@ -1,7 +1,7 @@
 // The constant buffers of a stage, and the fields that its shader sees in each.
 import type { BufferView, Constants, Stage } from '../ops/bindings.js';
 import { descriptorAt } from '../ops/descriptor-table.js';
-import type { ShaderBinding } from '../shader/interface.js';
+import { ROW_BYTES, type ShaderBinding } from '../shader/interface.js';
 import { fieldsOf, type Field } from '../shader/reflection/fields.js';
 import { bindingName, reflectBinding } from '../shader/reflection/reflect.js';
 import { numericType, type Scalar } from '../shader/reflection/types.js';
@@ -9,7 +9,6 @@ import { numericType, type Scalar } from '../shader/reflection/types.js';
 /** How the registers of a shader without reflection are read. */
 export const REGISTER_TYPES = ['float', 'int', 'uint'] as const satisfies readonly Scalar[];
 export const MAX_BUFFER_BYTES = 65536;
-const ROW_BYTES = 16;
 /** Of an array of constant buffers. */
 const MAX_LISTED = 16;
 

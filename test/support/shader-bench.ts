@@ -1,4 +1,5 @@
 // Runs assembled shaders on resources that a test fills by hand.
+import { float32BitsOf } from '../../src/formats/floats.js';
 import { Format } from '../../src/formats/table.js';
 import { Emulator } from '../../src/gpu/emulator.js';
 import { DEFAULT_SAMPLER } from '../../src/gpu/sampling/sampler.js';
@@ -11,7 +12,6 @@ import {
 } from '../../src/ops/bindings.js';
 import { bufferRegion, bufferResource, elementBytes, extentOf } from '../../src/ops/geometry.js';
 import type { Resource } from '../../src/ops/resource.js';
-import { bitsOfFloat } from '../../src/shader/ir/arithmetic.js';
 import type { Shader } from '../../src/shader/shader.js';
 import { shaderOf } from './dxbc/assemble.js';
 
@@ -20,7 +20,7 @@ export type Bound = Record<string, Descriptor | Descriptor[]>;
 
 const LETTERS = { cbv: 'cb', srv: 't', uav: 'u', sampler: 's' };
 
-export const bits = (...values: number[]) => values.map(bitsOfFloat);
+export const bits = (...values: number[]) => values.map(float32BitsOf);
 export const floats = (words: readonly number[]) => [...new Float32Array(Uint32Array.from(words).buffer)];
 export const samplerOf = (state: Partial<Sampler>): Sampler => ({ ...DEFAULT_SAMPLER, ...state });
 

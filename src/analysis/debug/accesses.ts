@@ -1,10 +1,11 @@
 // What an instruction read or wrote, in terms of the trace's resources.
+import { float32Of } from '../../formats/floats.js';
 import { formatInfo } from '../../formats/table.js';
 import type { Told } from '../../gpu/debug/record.js';
 import type { TraceSite } from '../../gpu/debug/twin.js';
 import type { Descriptor, Stage, TextureView } from '../../ops/bindings.js';
 import { descriptorAt } from '../../ops/descriptor-table.js';
-import { floatOfBits } from '../../shader/ir/arithmetic.js';
+import { ROW_BYTES } from '../../shader/interface.js';
 import { isWrite } from '../../shader/ir/program.js';
 import { operandsOf } from '../../shader/ir/signatures.js';
 import { fieldAt } from '../../shader/reflection/fields.js';
@@ -38,7 +39,6 @@ export interface AccessReport {
 }
 
 const [WRAP, MIRROR, BORDER, MIRROR_ONCE] = [1, 2, 4, 5];
-const ROW_BYTES = 16;
 
 function addressed(texel: number, size: number, mode: number): number | null {
   const wrapped = (period: number): number => ((texel % period) + period) % period;
@@ -110,7 +110,7 @@ export function reportAccess(
   const { axes, array } = SHAPES[binding.shape ?? 'raw'];
   if (statement.op === 'sample') {
     const { coordinates: given, offsets } = operandsOf(statement, bits);
-    const [coordinates, level] = [given.slice(0, axes + Number(array)).map(floatOfBits), floatOfBits(bits.at(-1)!)];
+    const [coordinates, level] = [given.slice(0, axes + Number(array)).map(float32Of), float32Of(bits.at(-1)!)];
     return {
       ...named,
       coordinates,

@@ -1,9 +1,8 @@
 // Words as the values that a user reads.
+import { decodeSmallFloat, float32Of } from '../../formats/floats.js';
 import { valueText } from '../../formats/text.js';
 import type { Contents } from '../../ops/contents.js';
 import { DEFINED, isUnknown, markEvent, type Mark } from '../../ops/mark.js';
-import { halfToFloat } from '../../shader/half.js';
-import { floatOfBits } from '../../shader/ir/arithmetic.js';
 import type { ShownType } from '../../shader/ir/program.js';
 import { componentOffsets, readField, typeText, type Field } from '../../shader/reflection/fields.js';
 import { SCALAR_BYTES } from '../../shader/reflection/types.js';
@@ -40,9 +39,9 @@ function decode(type: ShownType, bits: readonly number[]): (number | bigint | bo
     return [...(type === 'double' ? new Float64Array(buffer) : new BigInt64Array(buffer))];
   }
   return bits.map((word) => {
-    if (type === 'float' || (type === 'bits' && Math.abs(word | 0) >= SMALL_INTEGER)) return floatOfBits(word);
+    if (type === 'float' || (type === 'bits' && Math.abs(word | 0) >= SMALL_INTEGER)) return float32Of(word);
     if (type === 'bool') return word !== 0;
-    if (type === 'half') return halfToFloat(word);
+    if (type === 'half') return decodeSmallFloat(word, 16);
     if (type === 'int16_t') return (word << 16) >> 16;
     return type === 'uint' ? word : word | 0;
   });

@@ -1,5 +1,5 @@
 // From normalised coordinates to texel indices, along one axis. No NaN may reach an integer, as its bits vary.
-import { bitsOfFloat } from '../../shader/ir/arithmetic.js';
+import { float32BitsOf } from '../../formats/floats.js';
 import { f32x4, i32x4, v128, type FunctionBuilder, type V128 } from '../wasm/index.js';
 import { clampLanes } from '../wasm/lanes.js';
 import type { AddressMode } from './sampler.js';
@@ -44,7 +44,7 @@ function scale({ mode, coordinate }: Axis, length: V128, unit: number): V128 {
 /** Rounds by adding a float whose last bit is worth 1, chosen so that the mode's whole range keeps that exponent. */
 function toInteger(value: V128, mode: AddressMode, less: number): V128 {
   const rounder = mode.startsWith('mirror') ? 2 ** 23 + 2 ** 22 : 2 ** 23 + 2 ** 16;
-  return i32x4.sub(f32x4.add(value, rounder), bitsOfFloat(rounder) + less);
+  return i32x4.sub(f32x4.add(value, rounder), float32BitsOf(rounder) + less);
 }
 
 /** The texel that holds the coordinate, which may be outside the texture. */

@@ -1,6 +1,6 @@
 // Like a view, a sampler reaches compiled code as traits and a record.
+import { float32BitsOf } from '../../formats/floats.js';
 import type { Sampler } from '../../ops/bindings.js';
-import { bitsOfFloat } from '../../shader/ir/arithmetic.js';
 import { v128, type I32, type V128 } from '../wasm/index.js';
 
 const ADDRESS_MODES = ['wrap', 'mirror', 'clamp', 'border', 'mirror-once'] as const;
@@ -62,7 +62,7 @@ export function samplerRecord({
   borderColor,
   integerBorder,
 }: Sampler): number[] {
-  const bits = (value: number): number => bitsOfFloat(Number.isNaN(value) ? 0 : value);
+  const bits = (value: number): number => float32BitsOf(Number.isNaN(value) ? 0 : value);
   const floats = [mipLodBias, minLod, maxLod, Math.min(maxAnisotropy, MAX_ANISOTROPY)].map(bits);
   return [...floats, ...borderColor.map((value) => (integerBorder ? value >>> 0 : bits(value)))];
 }

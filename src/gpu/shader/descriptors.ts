@@ -1,4 +1,5 @@
 // Maps what a descriptor names, and describes it to compiled code.
+import { float32BitsOf } from '../../formats/floats.js';
 import { FIXED_ONE } from '../sampling/addressing.js';
 import { decodedFormat } from '../../formats/bc/decode.js';
 import { viewedPlane } from '../../formats/planes.js';
@@ -7,8 +8,7 @@ import { IDENTITY_SWIZZLE } from '../../ops/bindings.js';
 import type { BufferView, Constants, Descriptor, Sampler, TextureView } from '../../ops/bindings.js';
 import { bufferRegion } from '../../ops/geometry.js';
 import { markOf } from '../../ops/mark.js';
-import type { ResourceShape } from '../../shader/interface.js';
-import { bitsOfFloat } from '../../shader/ir/arithmetic.js';
+import { ROW_BYTES, type ResourceShape } from '../../shader/interface.js';
 import { SHAPES } from '../../shader/shapes.js';
 import type { Gpu } from '../gpu.js';
 import type { ArenaMapping } from '../memory/mapping.js';
@@ -44,7 +44,6 @@ export const NOTHING: Described = { traits: null, key: '-', record: [0], marked:
 /** A level that the view's minimum LOD rules out: one texel, in the page of zeros. */
 const ABSENT_LEVEL = [0, 1, 1, 0, 1, 0, 0, 0];
 const CUBE_FACES = 6;
-const ROW_BYTES = 16;
 
 const samplers = new WeakMap<Sampler, Described>();
 /** The last description of each view, with all else that it depends on. */
@@ -100,13 +99,13 @@ function textureAt(mapping: ArenaMapping, slot: DescriptorUse, shape: ResourceSh
     const { offset, width, height, layers, rowPitch, layerPitch } = mips[view.mip + mip];
     const [front, back] = view.box ? [view.box.front, view.box.back] : [0, layers];
     const address = mapping.address + (view.slice * slicePitch + offset + front * layerPitch) * elementBytes;
-    if (mip === 0) record.splice(ViewField.width, 3, ...[width, height, back - front].map(bitsOfFloat));
+    if (mip === 0) record.splice(ViewField.width, 3, ...[width, height, back - front].map(float32BitsOf));
     const [rowBytes, layerBytes, sliceBytes] = [rowPitch, layerPitch, slicePitch].map((pitch) => pitch * elementBytes);
     const level = [address, width, height, rowBytes, back - front, layerBytes, sliceBytes, markBias];
     record.push(...(mip + 1 <= minLod || minLod > lastMip ? ABSENT_LEVEL : level));
   }
-  record[ViewField.minLod] = bitsOfFloat(minLod);
-  record[ViewField.lastMip] = bitsOfFloat(lastMip);
+  record[ViewField.minLod] = float32BitsOf(minLod);
+  record[ViewField.lastMip] = float32BitsOf(lastMip);
   const traits = { shape, format, component: plane.component, swizzle: view.swizzle, mipped: lastMip > 0 };
   return viewOf(slot, { ...traits, marked: mapping.marks !== 0 }, record);
 }

@@ -1,6 +1,6 @@
 // Flushing denormals and fixing NaN payloads after every operation would triple the cost of arithmetic. So each value
 // knows what it may hold, and is cleaned only on the way into an operation that could tell.
-import { floatOfBits, flushDenormal } from '../../shader/ir/arithmetic.js';
+import { float32Of, flushDenormal } from '../../formats/floats.js';
 import { worstOf, type Marks } from '../sampling/marks.js';
 import { flushDenormals } from '../wasm/denormals.js';
 import { f32x4, i32, i32x4, v128, type FunctionBuilder, type I32, type V128 } from '../wasm/index.js';
@@ -42,7 +42,7 @@ export function isCleanFloat(bits: number): boolean {
 export function constantDatum(bits: number): Datum {
   const kind = isCleanFloat(bits) ? 'clean' : 'raw';
   const [value, flushed] = [i32x4.const(bits), i32x4.const(flushDenormal(bits))];
-  const least = kind === 'clean' && bits <= EXPONENT ? floatOfBits(bits) : undefined;
+  const least = kind === 'clean' && bits <= EXPONENT ? float32Of(bits) : undefined;
   return { value, mark: null, kind, constant: bits, flushed, step: 0, scalar: i32.const(bits), greatest: bits, least };
 }
 

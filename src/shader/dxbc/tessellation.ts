@@ -1,4 +1,5 @@
 // What hull and domain shaders declare about their patches.
+import { float32Of } from '../../formats/floats.js';
 import { within } from '../errors.js';
 import type { TessellationLayout } from '../interface.js';
 import {
@@ -8,7 +9,6 @@ import {
   PARTITIONINGS,
   TESSELLATOR_OUTPUTS,
 } from '../patches.js';
-import { floatOfBits } from '../ir/arithmetic.js';
 import { fieldOf, type Instruction } from './decode.js';
 
 /** The names that a declaration gives the factors, in the order of their indices in HLSL. */
@@ -48,7 +48,7 @@ export function readTessellation(instructions: readonly Instruction[], isHull: b
     maxFactor:
       limit === undefined
         ? MAX_TESSELLATION_FACTOR
-        : within(floatOfBits(limit), 1, MAX_TESSELLATION_FACTOR, 'the largest factor'),
+        : within(float32Of(limit), 1, MAX_TESSELLATION_FACTOR, 'the largest factor'),
     edgeFactors: isHull ? FACTOR_NAMES[domain].edge.map(wordOf) : [],
     insideFactors: isHull ? FACTOR_NAMES[domain].inside.map(wordOf) : [],
   };

@@ -1,7 +1,6 @@
 // The code in a short form of LLVM's syntax. Values and blocks have the numbers that Microsoft's disassembler gives them.
-import { halfToFloat } from '../half.js';
+import { decodeSmallFloat, float32Of } from '../../formats/floats.js';
 import { floatText } from '../literals.js';
-import { floatOfBits } from '../ir/arithmetic.js';
 import type { FunctionBody } from './llvm/instructions.js';
 import type { Module } from './llvm/module.js';
 import type { Node } from './llvm/nodes.js';
@@ -43,7 +42,7 @@ function constantText({ type, bits }: Node): string {
   if (!isScalar(type)) return 'zeroinitializer';
   if (type.kind === 'integer') return type.size === 1 ? String(bits === 1n) : String(BigInt.asIntN(type.size, bits));
   if (type.size === 64) return String(new Float64Array(BigUint64Array.of(bits).buffer)[0]);
-  return floatText(type.size === 16 ? halfToFloat(Number(bits)) : floatOfBits(Number(bits)));
+  return floatText(type.size === 16 ? decodeSmallFloat(Number(bits), 16) : float32Of(Number(bits)));
 }
 
 /** Values and blocks are counted together. */

@@ -1,4 +1,5 @@
 // What a module declares about the one shader in it.
+import { float32Of } from '../../formats/floats.js';
 import { damaged, ShaderError, within } from '../errors.js';
 import {
   groupSizeOf,
@@ -8,7 +9,6 @@ import {
   type ShaderStage,
   type TessellationLayout,
 } from '../interface.js';
-import { floatOfBits } from '../ir/arithmetic.js';
 import {
   DOMAINS,
   geometryInput,
@@ -106,7 +106,7 @@ function tessellationOf(numbers: readonly number[], patchConstants: readonly Ele
     maxFactor:
       limit === undefined
         ? MAX_TESSELLATION_FACTOR
-        : within(floatOfBits(limit), 1, MAX_TESSELLATION_FACTOR, 'the largest factor'),
+        : within(float32Of(limit), 1, MAX_TESSELLATION_FACTOR, 'the largest factor'),
     edgeFactors: wordsOf(Semantic.edgeFactor, domainNumber + 1),
     insideFactors: wordsOf(Semantic.insideFactor, domainNumber - 1),
   };

@@ -1,4 +1,5 @@
 // The pure operations. Shift counts are taken modulo the width, and integer division by zero gives all ones.
+import { float32Of } from '../../formats/floats.js';
 import type { ValueType } from './types.js';
 
 /** They give a float32, with denormal operands and results flushed to zero. */
@@ -83,21 +84,8 @@ export function isDerivative(name: Arithmetic): boolean {
   return name.startsWith('ddx') || name.startsWith('ddy');
 }
 
-const float = new Float32Array(1);
-const word = new Uint32Array(float.buffer);
-
-export function bitsOfFloat(value: number): number {
-  float[0] = value;
-  return word[0];
-}
-
-export function floatOfBits(bits: number): number {
-  word[0] = bits;
-  return float[0];
-}
-
 const truncated = (bits: number, least: number, most: number): number =>
-  Math.min(Math.max(Math.trunc(floatOfBits(bits)), least), most) || 0;
+  Math.min(Math.max(Math.trunc(float32Of(bits)), least), most) || 0;
 
 /** What addresses, bit fields and descriptor indices need in order to come out as constants. Operands are unsigned. */
 export const FOLDS: Partial<Record<Arithmetic, (a: number, b: number, c: number) => number>> = {
@@ -127,7 +115,3 @@ export const FOLDS: Partial<Record<Arithmetic, (a: number, b: number, c: number)
   ftoi: (a) => truncated(a, -(2 ** 31), 2 ** 31 - 1),
   select: (condition, yes, no) => (condition & yes) | (~condition & no),
 };
-
-export function flushDenormal(bits: number): number {
-  return (bits & 0x7f800000) === 0 ? (bits & 0x80000000) >>> 0 : bits;
-}

@@ -1,5 +1,6 @@
+import { float32BitsOf } from '../../formats/floats.js';
 import { damaged, ShaderError } from '../errors.js';
-import { bitsOfFloat, operandCount, type Arithmetic } from './arithmetic.js';
+import { operandCount, type Arithmetic } from './arithmetic.js';
 import type { Block, Operation, ShownType, Statement, Value } from './program.js';
 import { listOperands, resultTypes, type NamedOp, type Operands } from './signatures.js';
 
@@ -66,7 +67,7 @@ export class Builder {
   }
 
   float(value: number): Value {
-    return this.constant(bitsOfFloat(value));
+    return this.constant(float32BitsOf(value));
   }
 
   show(name: string, type: ShownType, values: readonly Value[]): void {

@@ -1,13 +1,12 @@
 // Values that are the same in every invocation of a draw. Most descriptor indices are, since they come from constants,
 // and working them out ahead makes a bindless access as cheap as any other.
-import type { ShaderBinding } from '../interface.js';
+import { ROW_BYTES, type ShaderBinding } from '../interface.js';
 import { FOLDS } from './arithmetic.js';
 import type { Statement, StatementOf, Value } from './program.js';
 
 /** Gives the word at a byte offset of a buffer, or null if it cannot say. */
 export type WordReader = (binding: number, index: number, offset: number) => number | null;
 
-const ROW_BYTES = 16;
 const MAX_CHAIN = 64;
 
 export class FixedValues {

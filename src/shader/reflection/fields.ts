@@ -1,5 +1,5 @@
 // The scalars, vectors and matrices within a buffer, and their values.
-import { halfToFloat } from '../half.js';
+import { decodeSmallFloat } from '../../formats/floats.js';
 import { SCALAR_BYTES, type NumericType, type Scalar, type ShaderType } from './types.js';
 
 export interface Field {
@@ -55,7 +55,7 @@ const READERS: Record<Scalar, (view: DataView, at: number) => ScalarValue> = {
   float: (view, at) => view.getFloat32(at, true),
   int: (view, at) => view.getInt32(at, true),
   uint: (view, at) => view.getUint32(at, true),
-  half: (view, at) => halfToFloat(view.getUint16(at, true)),
+  half: (view, at) => decodeSmallFloat(view.getUint16(at, true), 16),
   int16_t: (view, at) => view.getInt16(at, true),
   uint16_t: (view, at) => view.getUint16(at, true),
   double: (view, at) => view.getFloat64(at, true),

@@ -5,7 +5,7 @@ import type { Site } from '../../../gpu/shader/watch/sites.js';
 import type { BufferView, Descriptor, Stage, TextureView } from '../../../ops/bindings.js';
 import { descriptorAt } from '../../../ops/descriptor-table.js';
 import { extentOf } from '../../../ops/geometry.js';
-import type { ShaderBinding } from '../../../shader/interface.js';
+import { ROW_BYTES, type ShaderBinding } from '../../../shader/interface.js';
 import { SHAPES } from '../../../shader/shapes.js';
 import { elementAt, FootprintBuilder } from '../footprint.js';
 import type { AccessKind, Touch } from '../touches.js';
@@ -23,7 +23,6 @@ interface Touched {
   sampled: boolean;
 }
 
-const ROW_BYTES = 16;
 /** A store has a handle and three words of address before its values. */
 const STORE_OPERANDS = 4;
 

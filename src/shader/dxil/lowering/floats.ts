@@ -1,7 +1,7 @@
 // Floats of each width. A half is kept as its bits, and each operation on it is done in float32 and rounded. Where halves
 // are only a minimum precision they are float32s throughout, as in DXBC.
+import { decodeSmallFloat } from '../../../formats/floats.js';
 import { damaged } from '../../errors.js';
-import { halfToFloat } from '../../half.js';
 import type { Builder } from '../../ir/builder.js';
 import { not, type Formula } from '../../ir/formulas.js';
 import type { Value } from '../../ir/program.js';
@@ -34,7 +34,7 @@ export class Floats {
   /** From the bits of a constant of its type. */
   literal(bits: bigint): Value[] {
     const { ir } = this;
-    if (this.bits !== this.type.size) return [ir.float(halfToFloat(Number(bits)))];
+    if (this.bits !== this.type.size) return [ir.float(decodeSmallFloat(Number(bits), 16))];
     return [bits, bits >> 32n].slice(0, this.type.words).map((word) => ir.constant(Number(BigInt.asUintN(32, word))));
   }
 

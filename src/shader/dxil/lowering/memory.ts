@@ -1,9 +1,8 @@
 // What pointers point into. The program cannot see how these are laid out, so every scalar takes whole words.
+import { decodeSmallFloat, float32BitsOf } from '../../../formats/floats.js';
 import { damaged, within } from '../../errors.js';
-import { bitsOfFloat } from '../../ir/arithmetic.js';
 import type { Builder } from '../../ir/builder.js';
 import type { AtomicFunction, MemoryRange, Value } from '../../ir/program.js';
-import { halfToFloat } from '../../half.js';
 import type { EntryPoint } from '../entry-point.js';
 import { pointeeOf } from '../llvm/instructions.js';
 import type { Node } from '../llvm/nodes.js';
@@ -165,7 +164,7 @@ export class Memory {
       const isWidened = type.kind === 'float' && type.size === 16 && !this.entry.native16Bit;
       const isCondition = type.kind === 'integer' && type.size === 1;
       contents[at] = isWidened
-        ? bitsOfFloat(halfToFloat(Number(bits)))
+        ? float32BitsOf(decodeSmallFloat(Number(bits), 16))
         : isCondition
           ? -Number(bits)
           : Number(bits & 0xffffffffn);

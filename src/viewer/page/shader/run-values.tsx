@@ -1,6 +1,7 @@
 import type { JSX } from 'preact';
 import type { NamedValue } from '../../../analysis/debug/values.js';
 import { valuesText, valueText } from '../../../formats/text.js';
+import { ROW_BYTES } from '../../../shader/interface.js';
 import type { Access, Run } from '../../shader-protocol.js';
 import { ConstantField, useConstants } from '../constants.js';
 import { usePage } from '../context.js';
@@ -9,7 +10,6 @@ import { ValueText } from '../value-text.js';
 import { latestOf, registersAt, variablesAt } from './stepping.js';
 
 const MOST_VALUES = 64;
-const ROW_BYTES = 16;
 const VERBS = { sample: 'Samples', load: 'Loads', store: 'Stores to', atomic: 'Changes' };
 
 /** Those that `others` has with other bits are marked. */
