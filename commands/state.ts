@@ -2,6 +2,7 @@ import { Flags } from '@oclif/core';
 import { buffersAt, NO_BUFFERS, type BoundBuffers } from '../src/analysis/debug/buffers.js';
 import { bufferFlags } from '../src/cli/debug-flags.js';
 import { bufferLines } from '../src/cli/print/buffers.js';
+import { sourceLines } from '../src/cli/print/debug.js';
 import { BaseCommand } from '../src/cli/base-command.js';
 import { indexFlag, traceArg } from '../src/cli/flags.js';
 import { replayFlags, replaySettings } from '../src/cli/replay-flags.js';
@@ -30,6 +31,10 @@ export default class State extends BaseCommand {
       options: [...GRAPHICS_STAGES, 'compute'] as const,
       description: "show the disassembly of this stage's shader",
     })(),
+    source: Flags.boolean({
+      description: "show that shader's HLSL instead, where it embeds any",
+      dependsOn: ['shader'],
+    }),
     ...bufferFlags,
     ...replayFlags,
   };
@@ -41,7 +46,10 @@ export default class State extends BaseCommand {
     const result = stateAt(trace.calls(this.progress.stage('Reading')), flags.event, options);
     const isWork = ['draw', 'dispatch'].includes(result.kind) && !flags.shader;
     const buffers = isWork || flags.buffer ? buffersAt(trace.calls(), { ...flags, ...options }) : NO_BUFFERS;
-    this.print(...(flags.buffer ? [] : stateLines(result)), ...bufferLines(buffers, flags));
+    const files = flags.source ? result.source! : [];
+    if (flags.source && files.length === 0) this.caution('The shader embeds no HLSL, so this is its disassembly.');
+    if (files.length > 0) this.print(...sourceLines(files));
+    else this.print(...(flags.buffer ? [] : stateLines(result)), ...bufferLines(buffers, flags));
     return { ...result, ...buffers };
   }
 }

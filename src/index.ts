@@ -10,6 +10,7 @@ export { D3D12Recorder } from './record/d3d12.js';
 export type { ConditionResult } from './analysis/bisect/bisect-condition.js';
 export type { BisectResult } from './analysis/bisect/bisect-pair.js';
 export type { CheckReport } from './analysis/check/check.js';
+export type { NamedBinding } from './analysis/debug/bindings.js';
 export type { ConstantBuffer } from './analysis/debug/constants.js';
 export type { DebugChoice, DebugReport } from './analysis/debug/debug.js';
 export type { StructuredBuffer } from './analysis/debug/structures.js';

@@ -1,5 +1,6 @@
 import { check, type CheckReport } from '../analysis/check/check.js';
-import { withBoundWork } from '../analysis/debug/bound-work.js';
+import { bindingsOf, type NamedBinding } from '../analysis/debug/bindings.js';
+import { withBoundWork, type BoundWork } from '../analysis/debug/bound-work.js';
 import { constantsOf, type ConstantBuffer } from '../analysis/debug/constants.js';
 import { structuresOf, type StructureChoice, type StructuredBuffer } from '../analysis/debug/structures.js';
 import { debugShader, type DebugChoice, type DebugReport } from '../analysis/debug/debug.js';
@@ -13,6 +14,7 @@ import { texelAt, type Texel } from '../images/inspect.js';
 import { selectSubresource, selectSurface, type PlaneName } from '../images/selection.js';
 import { countMarks, planesIn } from '../images/surface.js';
 import { InputError } from '../io/errors.js';
+import { stateAt, type EventState } from '../query/bound-state.js';
 import type { EventFilter, FoundEvent } from '../query/events.js';
 import { openIndex } from '../query/open.js';
 import type { TraceIndex } from '../query/trace-index.js';
@@ -22,6 +24,7 @@ import { withReplayer } from '../replay/replayer.js';
 import { seek } from '../replay/seek.js';
 import { parseWhatIf } from '../replay/what-if.js';
 import type { Quirks, RuntimeOptions } from '../runtime/options.js';
+import type { ShaderStage } from '../shader/interface.js';
 import { withReader, type TraceReader } from '../trace/reader.js';
 
 /** As the flags of the same names. */
@@ -89,6 +92,13 @@ export interface Trace {
   debug(event: number, options: DebugChoice & ReplayOptions): DebugReport;
   mesh(event: number, options?: ReplayOptions & { readonly stage?: MeshStage }): Mesh;
   overlay(event: number, kind: OverlayKind, options?: ReplayOptions & { readonly layer?: number }): Overlay;
+  /** The disassembly of the shader that is bound to a stage, and the HLSL that it embeds. */
+  shader(
+    event: number,
+    stage: ShaderStage,
+    options?: ReplayOptions,
+  ): Required<Pick<EventState, 'disassembly' | 'source'>>;
+  bindings(event: number, options?: BufferOptions): NamedBinding[];
   constants(event: number, options?: BufferOptions): ConstantBuffer[];
   structuredBuffers(event: number, options?: BufferOptions & StructureChoice): StructuredBuffer[];
 }
@@ -140,6 +150,8 @@ export function openTrace(path: string): Trace {
   const { truncated } = withReader(path, (reader) => reader);
   const running = <T>(options: ReplayOptions, use: (run: IndexedRun) => T): T =>
     withReader(path, (reader) => withRun(reader, settingsOf(options), use));
+  const atWork = <T>(event: number, options: BufferOptions, use: (work: BoundWork) => T): T =>
+    withReader(path, (reader) => withBoundWork(reader.calls(), { ...settingsOf(options), event }, use));
   return {
     path,
     truncated,
@@ -156,14 +168,15 @@ export function openTrace(path: string): Trace {
     mesh: (event, options = {}) => running(options, (run) => meshOf(run.timelineTo(event), { ...options, event })),
     overlay: (event, kind, options = {}) =>
       running(options, (run) => overlayOf(run.timelineTo(event), { ...options, event, kind })),
-    constants: (event, options = {}) =>
-      withReader(path, (reader) =>
-        withBoundWork(reader.calls(), { ...settingsOf(options), event }, (work) => constantsOf(work, options.as)),
-      ),
-    structuredBuffers: (event, options = {}) =>
-      withReader(path, (reader) =>
-        withBoundWork(reader.calls(), { ...settingsOf(options), event }, (work) => structuresOf(work, options)),
-      ),
+    shader(event, stage, options = {}) {
+      const { disassembly, source } = withReader(path, (reader) =>
+        stateAt(reader.calls(), event, { ...settingsOf(options), shader: stage }),
+      );
+      return { disassembly: disassembly!, source: source! };
+    },
+    bindings: (event, options = {}) => atWork(event, options, bindingsOf),
+    constants: (event, options = {}) => atWork(event, options, (work) => constantsOf(work, options.as)),
+    structuredBuffers: (event, options = {}) => atWork(event, options, (work) => structuresOf(work, options)),
     history: (resource, x, y, options = {}) =>
       running(options, (run) =>
         pixelHistory(run, run.resource(resourceText(resource), options.event), { ...options, x, y }),

@@ -4,6 +4,8 @@ import { noSuchEvent } from '../runtime/no-such-event.js';
 import type { RuntimeOptions } from '../runtime/options.js';
 import { streamEvents } from '../runtime/runtime.js';
 import { boundShader, bytecodesOf } from '../runtime/shaders.js';
+import { sourceOf } from '../shader/debug-info/source.js';
+import type { ShaderSource } from '../shader/debug-info/types.js';
 import { disassemble, type ShaderStage } from '../shader/shader.js';
 import type { Data } from '../trace/data.js';
 import { methodName, type Call } from '../trace/call.js';
@@ -23,6 +25,8 @@ export interface EventState {
   /** All that is bound once the event has run. Null for an event outside any command list or context. */
   readonly state: JsonObject | null;
   readonly disassembly?: string;
+  /** With the disassembly: the files of HLSL that the shader embeds, which are none without debug information. */
+  readonly source?: ShaderSource['files'];
 }
 
 /** Adds the debug name to each `{ id }` that has one. */
@@ -52,7 +56,9 @@ export function stateAt(calls: Iterable<Call>, event: number, { shader, ...optio
     if (id !== event) continue;
     const state = bound && (withNames(bound.describe(), catalog.names) as JsonObject);
     const found = { event, call: call.index, frame, name: methodName(call.method), kind, markers, state };
-    return shader ? { ...found, disassembly: disassemble(boundShader(each, shader, shaders)) } : found;
+    if (!shader) return found;
+    const code = boundShader(each, shader, shaders);
+    return { ...found, disassembly: disassemble(code), source: sourceOf(code)?.files ?? [] };
   }
   throw noSuchEvent(event, count);
 }

@@ -10,11 +10,13 @@ import { stagesOf } from '../../ops/stages.js';
 import type { Work } from '../../ops/work.js';
 import { withReplayer, type Replayer } from '../../replay/replayer.js';
 import { seek, type Position, type SeekOptions } from '../../replay/seek.js';
+import type { Catalog } from '../../runtime/catalog.js';
 import type { Call } from '../../trace/call.js';
 import { eventText } from '../diff/event-report.js';
 import { commandsOf } from './work.js';
 
 export interface BoundWork {
+  readonly catalog: Catalog;
   readonly stages: readonly Stage[];
   /** How many draws or dispatches the event runs. An ExecuteIndirect may run many, and predicated work none. */
   readonly commandCount: number;
@@ -34,12 +36,13 @@ function fixedStagesOf(ops: readonly Op[]): Stage[] {
 }
 
 export function boundWork(
-  { event, before, after }: Pick<Position, 'event' | 'before' | 'after'>,
+  { catalog, event, before, after }: Omit<Position, 'resource'>,
   replayer: Replayer,
   command: number = 0,
 ): BoundWork {
   const read = (region: Region): Contents => replayer.read(after, region, region.box!);
   const idle = (note: string | null): BoundWork => ({
+    catalog,
     stages: fixedStagesOf(event?.ops ?? []),
     commandCount: 0,
     note,
@@ -58,7 +61,7 @@ export function boundWork(
     throw new InputError(
       `There is no command ${command}: ${eventText(event)} runs ${counted(commands.length, 'command')}.`,
     );
-  return { stages: shaderStagesOf(commands[command]), commandCount: commands.length, note: null, read };
+  return { catalog, stages: shaderStagesOf(commands[command]), commandCount: commands.length, note: null, read };
 }
 
 export interface BoundWorkOptions extends SeekOptions {

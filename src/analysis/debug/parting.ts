@@ -1,6 +1,6 @@
 // Where one invocation in two traces first does something else.
 import type { DebugReport } from './debug.js';
-import type { DebugStep } from './steps.js';
+import { sourcePlace, type DebugStep } from './steps.js';
 import { valuesOf, type NamedValue } from './values.js';
 
 export interface Parting {
@@ -26,7 +26,7 @@ function firstChange(
 
 export function stepText(step: DebugStep | undefined): string {
   if (!step) return 'nothing more';
-  return `\`${step.instruction}\`${step.source ? ` (${step.source.file}:${step.source.line})` : ''}`;
+  return `\`${step.instruction}\`${step.source ? ` (${sourcePlace(step.source)})` : ''}`;
 }
 
 /** In terms of `ours`. Null if the two agree to the end. */
@@ -41,8 +41,13 @@ export function partingOf(ours: DebugReport, theirs: DebugReport): Parting | nul
         step,
         sentence: `They part at step ${step}: this runs ${stepText(a)}, and the other ${stepText(b)}.`,
       };
-    const change = firstChange(a.results, (_, i) => b.results[i]);
-    const sources = [...new Set(a.accesses.filter(({ kind }) => kind !== 'store').map(({ binding }) => binding))];
+    const changedResult = firstChange(a.results, (_, i) => b.results[i]);
+    const counterpart = ({ name }: NamedValue): NamedValue | undefined =>
+      b.variables.find((each) => each.name === name);
+    const change = changedResult && (firstChange(a.variables.filter(counterpart), counterpart) ?? changedResult);
+    const sources = [
+      ...new Set(a.accesses.filter(({ kind }) => kind !== 'store').map(({ binding, element }) => element ?? binding)),
+    ];
     const from = sources.length > 0 ? `, which reads ${sources.join(' and ')}` : '';
     if (change)
       return { kind: 'value', step, sentence: `They part at step ${step}, ${stepText(a)}${from}: ${change}.` };

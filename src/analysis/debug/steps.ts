@@ -20,9 +20,13 @@ export interface DebugStep {
   /** What it computed or stored. */
   readonly results: NamedValue[];
   readonly accesses: AccessReport[];
-  /** The source's variables that it changed, where the shader has debug information. */
+  /** The source's variables that it assigned, where the shader has debug information. */
   readonly variables: VariableValue[];
 }
+
+/** Compilers give whole paths, which would crowd a sentence. */
+export const sourcePlace = ({ file, line }: NonNullable<DebugStep['source']>): string =>
+  `${file.split(/[\\/]/).at(-1)}:${line}`;
 
 export interface Invocation {
   readonly inputs: NamedValue[];

@@ -62,6 +62,8 @@ export class VariableTracker {
   private readonly holders = new Map<SourceVariable, Map<number, Holder | null>>();
   /** By their keys, those whose values were told last. */
   private readonly told = new Map<string, Holder>();
+  /** The cells that the running step has written. */
+  private readonly fresh = new Set<Cell>();
   private due: readonly Assignment[];
 
   private constructor(private readonly assignments: Assignments) {
@@ -77,14 +79,18 @@ export class VariableTracker {
   /** Takes note of a register or a value. */
   see(name: string, bits: readonly number[], marks: readonly Mark[]): void {
     if (!this.cellNames.has(name)) this.cellNames.set(name, cellsOf(name, bits.length));
-    this.cellNames.get(name)!.forEach((cell, i) => this.cells.set(cell, [bits[i], marks[i]]));
+    this.cellNames.get(name)!.forEach((cell, i) => {
+      this.cells.set(cell, [bits[i], marks[i]]);
+      this.fresh.add(cell);
+    });
     this.due = this.due.concat(this.assignments.after.get(name) ?? []);
   }
 
-  /** What the step at a place has changed, once all its results have been seen. Compilers often say the same again. */
+  /** What the step at a place has assigned, once all its results have been seen. What is only said again is left out. */
   finish(place: number): VariableValue[] {
     const changed = new Map<string, Holder>();
-    for (const { variable, offset: start, from, index } of this.due.concat(this.assignments.after.get(place) ?? [])) {
+    for (const assignment of this.due.concat(this.assignments.after.get(place) ?? [])) {
+      const { variable, offset: start, from, index } = assignment;
       const units = index ? this.cells.get(index.cell)?.[0] : 0;
       const offset = start + (units! | 0) * (index?.stride ?? 0);
       const holder = units === undefined ? null : this.holderAt(variable, offset);
@@ -94,12 +100,14 @@ export class VariableTracker {
         words.get(offset - field.offset),
         typeof from === 'number' ? ([from, 0] as const) : this.cells.get(from ?? ''),
       ];
-      if (isSame(old, word) && (!word || this.told.get(key) === holder)) continue;
+      const isComputed = typeof from === 'string' && this.fresh.has(from) && !this.due.includes(assignment);
+      if (!isComputed && isSame(old, word) && (!word || this.told.get(key) === holder)) continue;
       if (word) words.set(offset - field.offset, word);
       else words.delete(offset - field.offset);
       changed.set(key, holder);
     }
     this.due = [];
+    this.fresh.clear();
     const isNews = (holder: Holder): boolean => {
       const last = this.told.get(holder.key);
       this.told.set(holder.key, holder);

@@ -1,9 +1,10 @@
 import type { AccessReport } from '../../analysis/debug/accesses.js';
 import type { DebugReport } from '../../analysis/debug/debug.js';
-import type { DebugStep } from '../../analysis/debug/steps.js';
+import { sourcePlace, type DebugStep } from '../../analysis/debug/steps.js';
 import { valueLine } from '../../analysis/debug/values.js';
 import { valuesText, valueText } from '../../formats/text.js';
 import type { Catalog } from '../../runtime/catalog.js';
+import type { ShaderSource } from '../../shader/debug-info/types.js';
 
 const INSTRUCTION_WIDTH = 56;
 
@@ -26,7 +27,7 @@ function stepLines(step: DebugStep, number: number, shownLine: DebugStep['source
   const { source, instruction, results, accesses, variables } = step;
   const isNewLine = source && (source.line !== shownLine?.line || source.file !== shownLine.file);
   return [
-    ...(isNewLine ? [`      // ${source.file}:${source.line}: ${source.text}`] : []),
+    ...(isNewLine ? [`      // ${sourcePlace(source)}: ${source.text}`] : []),
     `${String(number).padStart(5)} ${instruction.padEnd(INSTRUCTION_WIDTH)} ${results.map(valueLine).join('; ')}`.trimEnd(),
     ...accesses.flatMap((access) => accessLines(access, catalog)),
     ...variables.map((value) => `        sets ${valueLine(value)}`),
@@ -62,4 +63,8 @@ export function debugLines(report: DebugReport, catalog: Catalog, [first, last]:
       ? ['The pixel is discarded.']
       : ['Outputs:', ...outputs.map((value) => `  ${valueLine(value)}`)]),
   ];
+}
+
+export function sourceLines(files: ShaderSource['files']): string[] {
+  return files.flatMap(({ name, text }) => [`// ${name}`, ...text.trimEnd().replaceAll('\t', '    ').split(/\r?\n/)]);
 }

@@ -30,8 +30,8 @@ export function CommandPicker({ constants }: { readonly constants?: Constants })
     if (currentTarget.reportValidity()) select({ command: currentTarget.valueAsNumber });
   }
   return (
-    <label class="field" title="An edit changes every command">
-      Constants of command
+    <label class="field commands" title="Whose constants are listed. An edit changes every command.">
+      Command
       <input
         type="number"
         required

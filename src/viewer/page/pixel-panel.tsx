@@ -19,10 +19,10 @@ function Value({ texel: { state, channels, values, text }, isSrgb }: { texel: Te
   const [red = 0, green = 0, blue = 0] = channels.length === 1 ? Array(3).fill(values[0]) : values;
   const color = `color(${isSrgb ? 'srgb-linear' : 'srgb'} ${red} ${green} ${blue})`;
   return (
-    <>
+    <span class="texel-value">
       {state === 'defined' && <i class="swatch texel" style={{ background: color }} />}
       {text}
-    </>
+    </span>
   );
 }
 

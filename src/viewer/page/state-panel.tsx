@@ -8,6 +8,8 @@ import { StateEdits } from './state-edits.js';
 import { useAnswer } from './use-answer.js';
 import { Awaited, Note } from './widgets.js';
 
+const LONG_NAME = 14;
+
 interface RowsProps {
   readonly rows: readonly StateRow[];
   readonly constants?: readonly ConstantRow[];
@@ -15,13 +17,15 @@ interface RowsProps {
   readonly asChanges?: boolean;
 }
 
-function StateFields({ rows, constants, asChanges }: RowsProps): JSX.Element {
+function StateFields({ rows, constants = [], asChanges }: RowsProps): JSX.Element {
   const page = usePage();
+  const buffersAt = (section: string, name: string): ConstantRow[] =>
+    constants.filter((one) => one.section === section && one.name === name);
   return (
     <dl class="fields">
       {rows.map(({ section, name, variable, resource, stage, text, was }) => (
         <Fragment key={`${section}/${name}`}>
-          <dt>
+          <dt class={(variable?.length ?? 0) > LONG_NAME ? 'long' : ''}>
             {asChanges ? `${section}: ${name}` : name} {variable && <b>{variable}</b>}
           </dt>
           <dd class={was === undefined ? '' : 'changed'}>
@@ -35,15 +39,15 @@ function StateFields({ rows, constants, asChanges }: RowsProps): JSX.Element {
               <button class="link" onClick={() => page.select(debugging({ stage, at: [] }))}>
                 {text}
               </button>
+            ) : text === 'none' && buffersAt(section, name).length > 0 ? (
+              'set by each command'
             ) : (
               text
             )}
           </dd>
-          {constants
-            ?.filter((one) => one.section === section && one.name === name)
-            .map((buffer) => (
-              <ConstantFields buffer={buffer} />
-            ))}
+          {buffersAt(section, name).map((buffer) => (
+            <ConstantFields buffer={buffer} />
+          ))}
         </Fragment>
       ))}
     </dl>
@@ -51,7 +55,12 @@ function StateFields({ rows, constants, asChanges }: RowsProps): JSX.Element {
 }
 
 export function StatePanel(): JSX.Element {
-  const { event, edits, command } = usePage().selection;
+  const { selection, rows } = usePage();
+  const { event, edits, command } = selection;
+  const kind = rows.get(event)?.kind;
+  // What the work does not use is folded, and comes last.
+  const isIdle = (title: string): boolean =>
+    title !== 'Pipeline' && kind === (title.startsWith('Compute') ? 'draw' : 'dispatch');
   const constants = useConstants(command);
   const editable = useAnswer('editable', report ? null : { event, edits }).value ?? [];
   return (
@@ -65,17 +74,19 @@ export function StatePanel(): JSX.Element {
             <CommandPicker constants={constants} />
             {changed.length > 0 && <h3>Just changed</h3>}
             {changed.length > 0 && <StateFields rows={changed} asChanges />}
-            {[...new Set([...state, ...editable].map(({ section }) => section))].map((title) => (
-              <details key={title} open={!title.endsWith(' root')}>
-                <summary>{title}</summary>
-                <StateFields rows={state.filter(({ section }) => section === title)} constants={constants?.rows} />
-                {editable
-                  .filter(({ section }) => section === title)
-                  .map((group) => (
-                    <StateEdits key={group.title} group={group} />
-                  ))}
-              </details>
-            ))}
+            {[...new Set([...state, ...editable].map(({ section }) => section))]
+              .sort((a, b) => Number(isIdle(a)) - Number(isIdle(b)))
+              .map((title) => (
+                <details key={title} open={!title.endsWith(' root') && !isIdle(title)}>
+                  <summary>{title}</summary>
+                  <StateFields rows={state.filter(({ section }) => section === title)} constants={constants?.rows} />
+                  {editable
+                    .filter(({ section }) => section === title)
+                    .map((group) => (
+                      <StateEdits key={group.title} group={group} />
+                    ))}
+                </details>
+              ))}
           </>
         );
       }}

@@ -35,7 +35,7 @@ function Thumb({ touched, shown, isSettled }: { touched: Touched; shown: Shown; 
 }
 
 /** The textures that the event reads and writes. */
-export function Thumbnails({ shown, isBusy }: { readonly shown: Shown; readonly isBusy: boolean }): JSX.Element {
+export function Thumbnails({ shown, isBusy }: { readonly shown: Shown; readonly isBusy: boolean }): JSX.Element | null {
   const { edits } = usePage().selection;
   const touched = useAnswer('event', { event: shown.selected, edits }).value?.touched ?? [];
   const [settled, setSettled] = useState(-1);
@@ -43,6 +43,7 @@ export function Thumbnails({ shown, isBusy }: { readonly shown: Shown; readonly 
     const timer = setTimeout(() => isBusy || setSettled(shown.selected), SETTLE_MS);
     return () => clearTimeout(timer);
   }, [shown.selected, isBusy]);
+  if (touched.length === 0 && shown.right.role === 'buffer') return null;
   return (
     <div class="thumbs" aria-label="Inputs and outputs">
       {touched.length === 0 && <p class="quiet">This event reads and writes no texture.</p>}

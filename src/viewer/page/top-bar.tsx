@@ -5,6 +5,7 @@ import { report } from './backend.js';
 import { CodeChanges } from './code-changes.js';
 import { usePage } from './context.js';
 import { NO_PART } from './selection.js';
+import { Sentence } from './sentence.js';
 import { useAnswer } from './use-answer.js';
 
 function toggleTheme(): void {
@@ -16,11 +17,17 @@ function toggleTheme(): void {
 
 /** The traces' names, the what-ifs, and the bisect with its answer. */
 export function TopBar(): JSX.Element {
-  const { summary, selection, select } = usePage();
+  const { summary, rows, selection, select } = usePage();
   const isPair = summary.other !== null;
   const [asked, setAsked] = useState(report !== null && isPair);
   const bisect = useAnswer('bisect', asked ? {} : null);
-  const land = ({ event }: Culprit): void => select({ ...NO_PART, event, subject: 'reference', panel: 'call' });
+  // A call that only binds something has no picture, so the first event that it changes stands for it.
+  const land = ({ event, effectEvent }: Culprit): void =>
+    select(
+      rows.get(event)?.kind === 'state' && !report
+        ? { ...NO_PART, event: effectEvent, subject: 'reference', panel: 'state' }
+        : { ...NO_PART, event, subject: 'reference', panel: 'call' },
+    );
   const culprit = bisect.value?.culprit;
   useEffect(() => void (culprit && !report && land(culprit)), [culprit]);
   const verdict = bisect.error ?? bisect.value?.sentence;
@@ -60,7 +67,7 @@ export function TopBar(): JSX.Element {
           {bisect.value?.culprits.map((one) => (
             <>
               <button class="link" onClick={() => land(one)}>
-                <span class="badge failed">culprit</span> {one.sentence}
+                <span class="badge failed">culprit</span> <Sentence text={one.sentence} />
               </button>
               <CodeChanges differences={one.differences} />
             </>
@@ -68,7 +75,7 @@ export function TopBar(): JSX.Element {
           {[verdict, ...(report?.headlines ?? [])].map((line) => line && <span class="quiet">{line}</span>)}
           {bisect.value?.hints.map((hint) => (
             <span>
-              <span class="badge warning">hint</span> {hint}
+              <span class="badge warning">hint</span> <Sentence text={hint} />
             </span>
           ))}
         </div>

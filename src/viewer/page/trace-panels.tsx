@@ -3,6 +3,7 @@ import { counted } from '../../io/text.js';
 import { CodeChanges } from './code-changes.js';
 import { labelOf, usePage } from './context.js';
 import { NO_PART, type Selection } from './selection.js';
+import { Sentence } from './sentence.js';
 import type { Shown } from './shown.js';
 import { useAnswer } from './use-answer.js';
 import { Awaited, Note, VirtualList } from './widgets.js';
@@ -147,7 +148,9 @@ export function ChangesPanel(): JSX.Element {
               <b>
                 <span class={`badge ${change}`}>{change}</span> {name}
               </b>
-              <span>{sentence}</span>
+              <span>
+                <Sentence text={sentence} />
+              </span>
               <CodeChanges differences={differences} />
             </Card>
           ))}

@@ -8,7 +8,7 @@ import type { Traces } from './traces.js';
 export function constantsAt(traces: Traces, { event, edits, scalar, command }: QueryOf<'constants'>): Constants {
   const timeline = traces.timelineAt(event, 'main', edits);
   const position = { event: timeline.event(event), before: timeline.before(event), after: timeline.after(event) };
-  const work = boundWork(position, traces.replayer, command);
+  const work = boundWork({ ...position, catalog: timeline.catalog }, traces.replayer, command);
   const buffers = constantsOf(work, scalar);
   const rows = buffers.map(({ stage, name, register, space, values }, index) => {
     const names = new Set(values.map((value) => value.name));

@@ -31,7 +31,8 @@ function argumentRows({ call }: Event, { names }: Catalog): ArgumentRow[] {
 function flatRows(message: string, fields: Fields, catalog: Catalog): Creation['arguments'] {
   return shownFields(message, fields).flatMap((field) => {
     const value = fields[field.name];
-    const isSpread = /^p(\w*Desc|HeapProperties)/.test(field.name) && field.type === 'message' && value !== null;
+    const isSpread =
+      /^(p(\w*Desc|HeapProperties)|BufferDesc$)/.test(field.name) && field.type === 'message' && value !== null;
     if (isSpread) return flatRows(field.typeName!, value as Fields, catalog);
     return field.out ? [] : [{ name: field.name, text: valueText(field, value, catalog) }];
   });

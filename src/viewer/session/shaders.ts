@@ -30,8 +30,12 @@ function codeOf(shader: Shader): ShaderCode {
 export function codeAt(traces: Traces, { event, stage, edits }: QueryOf<'shader'>): ShaderCode {
   const shader = shaderIn(traces.timelineAt(event, 'main', edits).event(event).ops, stage);
   if (shader) return codeOf(shader);
-  const { disassembly } = stateAt(traces.reader.calls(), event, { ...traces.options(edits), shader: stage });
-  return { listing: linesOf(disassembly!), rows: [], source: null };
+  const { disassembly, source } = stateAt(traces.reader.calls(), event, { ...traces.options(edits), shader: stage });
+  return {
+    listing: linesOf(disassembly!),
+    rows: [],
+    source: source!.length > 0 ? { files: source!, lines: [] } : null,
+  };
 }
 
 function choiceOf(ops: readonly Op[], { stage, at }: InvocationChoice): DebugChoice {

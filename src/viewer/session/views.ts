@@ -9,7 +9,7 @@ import type { Rect } from '../../ops/pipeline.js';
 import type { Resource, Subresource } from '../../ops/resource.js';
 import type { Run } from '../../replay/long/run.js';
 import type { Timeline } from '../../replay/timeline.js';
-import type { Event } from '../../runtime/event.js';
+import type { Event, EventKind } from '../../runtime/event.js';
 import {
   BUFFER_WINDOW,
   type Edits,
@@ -22,6 +22,7 @@ import {
 import { resourceOf, type Traces } from './traces.js';
 
 const MOST_TARGETS = 12;
+const NO_DRAWING: ReadonlySet<EventKind> = new Set(['upload', 'discard', 'sync', 'other']);
 
 const partOf = ({ resource, plane, mip, slice }: Subresource): Part => ({ resource: resource.id, plane, mip, slice });
 
@@ -50,7 +51,7 @@ function nearestTargets(timeline: Timeline, id: number): Part[] {
   if (own.length > 0) return own;
   for (const step of [1, -1]) {
     for (let at = timeline.indexOf(id) + step; events[at]; at += step) {
-      const targets = events[at].kind === 'upload' ? [] : targetsOf(timeline, events[at]);
+      const targets = NO_DRAWING.has(events[at].kind) ? [] : targetsOf(timeline, events[at]);
       if (targets.length > 0) return targets;
     }
   }

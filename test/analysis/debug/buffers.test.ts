@@ -2,6 +2,7 @@ import test from 'ava';
 import { InputError } from '../../../src/index.js';
 import { clearcut } from '../../support/cli.js';
 import { assemble } from '../../support/dxbc/assemble.js';
+import { fixtureBytes } from '../../support/hlsl.js';
 import { opened, particleScene } from './support.js';
 
 const named = (values) => Object.fromEntries(values.map(({ name, values }) => [name, values]));
@@ -30,6 +31,14 @@ for (const profile of ['cs_5_0', 'cs_6_0']) {
       'particles[3].velocity': [2, 4],
       'particles[3].age': [-4],
     });
+  });
+
+  test(`${profile}: bindings have their names, and the shader its source`, (t) => {
+    t.like(
+      trace.bindings(event).find(({ kind }) => kind === 'uav'),
+      { name: 'particles', register: 0, label: 'Particles' },
+    );
+    t.like(trace.shader(event, 'compute').source, [{ text: String(fixtureBytes('analysis/debug/particles.hlsl')) }]);
   });
 
   test(`${profile}: the debugger names the fields that a thread reads and stores`, (t) => {

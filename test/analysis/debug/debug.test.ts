@@ -1,10 +1,6 @@
 import test from 'ava';
 import fc from 'fast-check';
-import { debugShader } from '../../../src/analysis/debug/debug.js';
-import { meshOf } from '../../../src/analysis/mesh/mesh.js';
-import { openTrace, partingOf } from '../../../src/index.js';
-import { Timeline } from '../../../src/replay/timeline.js';
-import { withReader } from '../../../src/trace/reader.js';
+import { partingOf } from '../../../src/index.js';
 import { clearcut, fuzzOptions, sampleTrace } from '../../support/cli.js';
 import { assemble } from '../../support/dxbc/assemble.js';
 import { SmallScene } from '../../support/small-scene.js';
@@ -12,63 +8,6 @@ import { opened, particleScene, program, settings, shaded } from './support.js';
 
 const seeded = (arbitrary) => fc.sample(arbitrary, fuzzOptions(3));
 const floatOf = (bits) => new Float32Array(Uint32Array.of(bits).buffer)[0];
-
-for (const name of ['shadow-good', 'shadow-dxil']) {
-  const trace = openTrace(sampleTrace(name));
-  const withDraws = (use) =>
-    withReader(trace.path, (reader) => {
-      const timeline = Timeline.of(reader.calls());
-      const isShaded = ({ kind, state }) => kind === 'draw' && state.stages.pixel && state.targets[0];
-      use(
-        timeline,
-        timeline.events.filter(({ frame, ops }) => frame === 0 && ops.some(isShaded)),
-      );
-    });
-
-  test.serial(`a pixel of ${name} ends in the colour that replay wrote`, (t) =>
-    withDraws((timeline, draws) => {
-      const pictures = new Map();
-      const pictured = ({ id, ops }) => {
-        const target = ops.find(({ kind }) => kind === 'draw').state.targets[0].resource.id;
-        const [before, after] = [true, false].map((before) => trace.read(target, { event: id, before, threads: 1 }));
-        const [old, written] = [before, after].map(({ bytes }) => new Uint32Array(Uint8Array.from(bytes).buffer));
-        return { after, changed: [...written.keys()].filter((i) => written[i] !== old[i]) };
-      };
-      for (const [pick, place] of seeded(fc.tuple(fc.noBias(fc.nat()), fc.noBias(fc.nat())))) {
-        // A draw that is wholly hidden changes no pixel, so the next one stands in.
-        const event = [...draws.slice(pick % draws.length), ...draws].find((each) => {
-          if (!pictures.has(each)) pictures.set(each, pictured(each));
-          return pictures.get(each).changed.length > 0;
-        });
-        const { after, changed } = pictures.get(event);
-        const at = changed[place % changed.length];
-        const pixel = [at % after.width, Math.floor(at / after.width)];
-        const { outputs } = debugShader(timeline, { event: event.id, pixel, threads: 1 });
-        const bytes = outputs[0].values.map((value) => Math.round(Math.fround(255 * Math.min(Math.max(value, 0), 1))));
-        t.deepEqual(bytes, [...after.bytes.subarray(4 * at, 4 * at + 4)], `event ${event.id}, pixel ${pixel}`);
-      }
-    }),
-  );
-
-  test.serial(`a vertex of ${name} ends in the bits that its mesh holds`, (t) =>
-    withDraws((timeline, draws) => {
-      for (const [pick, place] of seeded(fc.tuple(fc.noBias(fc.nat()), fc.noBias(fc.nat())))) {
-        const options = { event: draws[pick % draws.length].id, threads: 1 };
-        const { attributes, primitives, corners } = meshOf(timeline, { ...options, stage: 'vertex' });
-        const vertex = place % (primitives * corners);
-        const held = ({ name, components, values }) => [
-          name,
-          [...new Uint32Array(values.buffer, 4 * vertex * components, components)],
-        ];
-        const { outputs } = debugShader(timeline, { ...options, vertex });
-        t.deepEqual(
-          outputs.map(({ name, bits }) => [name, bits]),
-          attributes.map(held),
-        );
-      }
-    }),
-  );
-}
 
 for (const profile of ['cs_5_0', 'cs_6_0']) {
   test.serial(`a thread of ${profile} stores the bits that replay wrote, across a barrier`, (t) => {

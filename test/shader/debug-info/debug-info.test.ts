@@ -64,7 +64,10 @@ for (const profile of PROFILES) {
     // An optimiser loses variables, and DXC splits an array of vectors.
     const isLost = (name) => profile.endsWith('source') || (profile.startsWith('cs_6') && name.startsWith('pairs'));
     for (const name of new Set([...Object.keys(HISTORIES), ...told.map((value) => value.name)])) {
-      const history = told.filter((value) => value.name === name).map(({ values }) => values);
+      const history = told
+        .filter((value) => value.name === name)
+        .map(({ values }) => values)
+        .filter((values, i, all) => String(values) !== String(all[i - 1]));
       const expected = HISTORIES[name]?.filter(
         (values) => !isLost(name) || history.map(String).includes(String(values)),
       );

@@ -3,6 +3,7 @@ import { useMemo } from 'preact/hooks';
 import type { Debugged, Run, Step } from '../../shader-protocol.js';
 import { usePage } from '../context.js';
 import { useKeys } from '../keys.js';
+import { Sentence } from '../sentence.js';
 import { ValueText } from '../value-text.js';
 import { CodeList } from './code-list.js';
 import { RunValues } from './run-values.js';
@@ -121,7 +122,7 @@ export function Debugger({ debugged, asSource }: { debugged: Debugged; asSource:
               <b>
                 {ours.run.label} against {theirs!.run.label}.
               </b>{' '}
-              {parting.sentence.replaceAll('`', '')}
+              <Sentence text={parting.sentence} />
             </button>
           ) : theirs ? (
             'The two agree in every input and step.'

@@ -73,11 +73,11 @@ export function registersAt({ steps }: Run, position: number, most: number): Nam
   return found;
 }
 
-/** What some steps leave in the variables that they change, the latest first. */
+/** What some steps leave in the variables that they assign, the latest first. */
 export function latestOf(steps: readonly Step[]): VariableValue[] {
   const found = new Map<string, VariableValue>();
   for (let step = steps.length - 1; step >= 0; step--) {
-    for (const value of steps[step].variables) {
+    for (const value of steps[step].variables.toReversed()) {
       const key = `${value.function} ${value.name}`;
       if (!found.has(key)) found.set(key, value);
     }
