@@ -164,8 +164,11 @@ export interface IndirectOp {
   readonly inputs: readonly BufferRange[];
   /** All that the expanded ops could read or write. A write that may not happen has the mode 'modify'. */
   readonly accesses: readonly Access[];
-  /** Pure: it may be called any number of times, at any later time. */
-  readonly expand: (inputs: readonly Uint8Array[]) => readonly Op[];
+  /**
+   * Pure: it may be called any number of times, at any later time. A GPU address that names no buffer is tried again
+   * through `relocate`, for inputs that come from another run.
+   */
+  readonly expand: (inputs: readonly Uint8Array[], relocate?: (address: bigint) => bigint) => readonly Op[];
 }
 
 /** Work that we cannot execute. What it writes is unknown. */

@@ -9,6 +9,8 @@ export interface ResourceEntry {
   readonly swapChain: number | null;
   /** Its place in that swap chain. */
   readonly bufferIndex?: number;
+  /** Of a D3D12 buffer: the GPU virtual address that the driver gave it, or 0. */
+  readonly address?: bigint;
 }
 
 /** The resources and debug names of a trace, as far as it has been run. Destroyed objects stay listed. */

@@ -61,7 +61,11 @@ function examine(scan: Scan, groups: readonly Output[][], leniency: Leniency): P
   const rankOf = (symptom: Symptom | null | undefined): number => (symptom ? ranks.get(symptom.output)! : Infinity);
   let [symptoms, unknown]: [Symptom[], Symptom | null] = [[], null];
   for (const [output, surfaces] of scan.read([...ranks.keys()])) {
-    const symptom = { output, surfaces, found: compareTexels(...surfaces, leniency) };
+    const symptom = {
+      output,
+      surfaces,
+      found: compareTexels(...scan.comparison.addresses.reconcile(surfaces), leniency),
+    };
     if (symptom.found.unknown > 0 && rankOf(symptom) < rankOf(unknown)) unknown = symptom;
     // A group of several outputs is always the only one.
     if (groups.length === 1) symptoms.push(symptom);

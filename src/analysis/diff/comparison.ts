@@ -1,5 +1,6 @@
 import type { Resource } from '../../ops/resource.js';
 import type { Event, Json } from '../../runtime/event.js';
+import { AddressTranslator } from './addresses.js';
 import { Canonicalizer, type Canonical } from './canonical.js';
 import { differences, type Difference } from './differences.js';
 import { DifferingBuffers } from './differing-buffers.js';
@@ -48,6 +49,7 @@ export class Comparison {
   /** From the resources of `a` to those of `b`. */
   readonly matches: ReadonlyMap<Resource, Resource>;
   readonly labels: ReadonlyMap<Resource, string>;
+  readonly addresses: AddressTranslator;
   readonly ops: OpComparer;
   /** The buffers that the runs fill differently. Events are restated with the bytes that they read from these. */
   readonly inlined: ReadonlySet<Resource>;
@@ -69,7 +71,8 @@ export class Comparison {
   ) {
     this.matches = matchResources(a, b);
     this.labels = labelResources(a.run.catalog, b.run.catalog, this.matches);
-    this.ops = new OpComparer(this.matches);
+    this.addresses = new AddressTranslator(a.run.catalog, b.run.catalog, this.matches);
+    this.ops = new OpComparer(this.matches, this.addresses.toFirst);
     this.pairer = this.newPairer();
     const [ringFinder, differing] = [new RingFinder(this.ops), new DifferingBuffers()];
     for (const { index, events, pairs } of this.paired({ a: a.run.frames(), b: b.run.frames() }, (_, all) => all)) {

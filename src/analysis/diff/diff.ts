@@ -67,7 +67,7 @@ class OutputJudge {
   judge(output: Output, surfaces: readonly [Surface, Surface] | null): boolean {
     const { comparison, options, pictured } = this;
     this.compared++;
-    const found = surfaces ? compareTexels(...surfaces, options) : NO_DIFFERENCES;
+    const found = surfaces ? compareTexels(...comparison.addresses.reconcile(surfaces), options) : NO_DIFFERENCES;
     this.leftOut += found.leftOut;
     if (surfaces && found.count + found.unknown === 0) return false;
     const report = reportOutput(comparison, output, found);

@@ -63,7 +63,11 @@ export class OpComparer {
   private readonly verdicts = new PairMemo<boolean>();
   private readonly translations = new WeakMap<object, unknown>();
 
-  constructor(private readonly matches: ReadonlyMap<Resource, Resource>) {}
+  constructor(
+    private readonly matches: ReadonlyMap<Resource, Resource>,
+    /** Indirect work of the first run needs it to follow arguments that the second wrote. */
+    private readonly toFirstAddress: (address: bigint) => bigint,
+  ) {}
 
   sameOps(a: readonly Op[], b: readonly Op[]): boolean {
     return a.length === b.length && a.every((op, i) => this.same(effectOf(op), effectOf(b[i])));
@@ -95,7 +99,10 @@ export class OpComparer {
   /** A resource that the second run lacks stays itself. */
   translate<T>(value: T): T {
     if (typeof value === 'function')
-      return ((inputs) => this.translate((value as IndirectOp['expand'])(inputs))) satisfies IndirectOp['expand'] as T;
+      return ((inputs) =>
+        this.translate(
+          (value as IndirectOp['expand'])(inputs, this.toFirstAddress),
+        )) satisfies IndirectOp['expand'] as T;
     if (typeof value !== 'object' || value === null || ArrayBuffer.isView(value) || isShader(value) || isBytes(value))
       return value;
     if (isResource(value)) return (this.matches.get(value) ?? value) as T;

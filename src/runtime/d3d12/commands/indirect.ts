@@ -3,7 +3,7 @@ import type { Access, Usage } from '../../../ops/access.js';
 import { drawAccesses, reachOfStage } from '../../../ops/accesses.js';
 import type { Stage } from '../../../ops/bindings.js';
 import { bufferRegion, wholeResource } from '../../../ops/geometry.js';
-import type { DrawState, Op, UnknownOp } from '../../../ops/op.js';
+import type { DrawState, IndirectOp, Op, UnknownOp } from '../../../ops/op.js';
 import type { BufferRange } from '../../../ops/resource.js';
 import { mapStages } from '../../../ops/stages.js';
 import { unknownWork } from '../../pipeline/unknown.js';
@@ -49,7 +49,7 @@ function applyChange(
   bindings: Bindings,
   change: IndirectChange,
   bytes: Buffer,
-  addresses: AddressMap | null,
+  locate: (address: bigint) => BufferRange | null,
   number: number,
 ): Bindings {
   if (change.kind === 'command number')
@@ -58,7 +58,7 @@ function applyChange(
     const values = wordsAt(bytes, change.at, change.count);
     return { ...bindings, root: withConstants(bindings.root, change.parameter, change.first, values) };
   }
-  const rest = addresses?.find(bytes.readBigUInt64LE(change.at)) ?? null;
+  const rest = locate(bytes.readBigUInt64LE(change.at));
   if ('parameter' in change) return { ...bindings, root: withView(bindings.root, change.parameter, change.kind, rest) };
   const [size, last] = wordsAt(bytes, change.at + 8, 2);
   const range = rest && { ...rest, size: Math.min(size, rest.size) };
@@ -77,7 +77,7 @@ function resetBindings(execution: Execution, point: BindPoint, { changes, bytes 
   const { vertexBuffers, indexBuffer } = execution.state;
   const root = execution[point];
   const zeros = Buffer.alloc(bytes);
-  const reset = changes.reduce<Bindings>((all, change) => applyChange(all, change, zeros, null, 0), {
+  const reset = changes.reduce<Bindings>((all, change) => applyChange(all, change, zeros, () => null, 0), {
     vertexBuffers,
     indexBuffer,
     root,
@@ -174,8 +174,10 @@ function lower(
   const withArguments: Access[] = [...accesses, { region: bufferRegion(args), mode: 'read', usage: 'argument' }];
   if ('kind' in prepared) return { ...prepared, accesses: withArguments };
 
-  const commandOp = (command: Buffer, number: number): Op | null => {
-    const bindings = changes.reduce((all, change) => applyChange(all, change, command, addresses, number), initial);
+  const commandOp = (command: Buffer, number: number, relocate?: (address: bigint) => bigint): Op | null => {
+    const locate = (address: bigint): BufferRange | null =>
+      addresses!.find(address) ?? (relocate ? addresses!.find(relocate(address)) : null);
+    const bindings = changes.reduce((all, change) => applyChange(all, change, command, locate, number), initial);
     return prepared.make(bindings, wordsAt(command, workAt, (bytes - workAt) / 4));
   };
   // Only the commands that are counted need to be defined.
@@ -183,9 +185,9 @@ function lower(
     const size = spanOf(signature, count);
     if (count > MAX_COMMANDS || size > MAX_ARGUMENT_BYTES)
       return unknownWork('too many indirect commands', withArguments);
-    const expand = ([all]: readonly Uint8Array[]): Op[] =>
+    const expand: IndirectOp['expand'] = ([all], relocate) =>
       Array.from({ length: count }, (_, i) =>
-        commandOp(Buffer.from(all.buffer, all.byteOffset + i * stride, bytes), i),
+        commandOp(Buffer.from(all.buffer, all.byteOffset + i * stride, bytes), i, relocate),
       ).filter((op) => op !== null);
     return { kind: 'indirect', inputs: [{ ...args, size }], accesses, expand };
   };

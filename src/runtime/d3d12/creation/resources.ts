@@ -118,6 +118,7 @@ export function register(
       resource,
       call: index,
       state: stateName(status.state),
+      address: args.GPUVirtualAddress,
       swapChain: null,
     });
   return tracked;
