@@ -2,20 +2,21 @@
 import { decodeBlock, decodedFormat } from '../../formats/bc/decode.js';
 import { formatInfo } from '../../formats/table.js';
 import type { Contents } from '../../ops/contents.js';
-import { boxExtent } from '../../ops/geometry.js';
-import type { Box, Resource } from '../../ops/resource.js';
+import type { Resource } from '../../ops/resource.js';
 import { copyBytes } from './bytes.js';
+import type { SeamedResource } from './layout.js';
+import type { MipLayout } from './mapping.js';
 
-export function decodedTwin(resource: Resource, format: number): Resource {
-  return { ...resource, format: decodedFormat(format), initial: 'zero' };
+export function decodedTwin(resource: Resource, format: number): SeamedResource {
+  return { ...resource, format: decodedFormat(format), initial: 'zero', seamed: true };
 }
 
-/** `texels` is the size of the mip, which may end inside a block. */
-export function decodeContents(blocks: Contents, format: number, texels: Box): Contents {
-  const { width, height, layers } = boxExtent(texels);
+/** A whole mip of the twin, which may end inside a block, with its seam and its padding. */
+export function decodeContents(blocks: Contents, format: number, mip: MipLayout): Contents {
+  const { width, height, layers, rowPitch, layerPitch } = mip;
   const elementBytes = formatInfo(decodedFormat(format)).bytes;
-  const bytes = new Uint8Array(width * height * layers * elementBytes);
-  const marks = blocks.marks && new Uint32Array(width * height * layers);
+  const bytes = new Uint8Array(layerPitch * layers * elementBytes);
+  const marks = blocks.marks && new Uint32Array(layerPitch * layers);
   const { blockWidth, blockHeight } = formatInfo(format);
   const stripPitch = blocks.width * blockWidth * elementBytes;
   const strip = new Uint8Array(stripPitch * blockHeight);
@@ -32,11 +33,14 @@ export function decodeContents(blocks: Contents, format: number, texels: Box): C
         );
       }
       for (let y = top; y < Math.min(top + blockHeight, height); y++) {
-        const row = (z * height + y) * width;
+        const row = z * layerPitch + y * rowPitch;
         copyBytes(strip, (y - top) * stripPitch, bytes, row * elementBytes, width * elementBytes);
+        copyBytes(strip, (y - top) * stripPitch, bytes, (row + width) * elementBytes, elementBytes);
         if (marks) for (let x = 0; x < width; x++) marks[row + x] = blocks.marks![first + Math.floor(x / blockWidth)];
       }
     }
+    const start = z * layerPitch * elementBytes;
+    bytes.copyWithin(start + height * rowPitch * elementBytes, start, start + rowPitch * elementBytes);
   }
-  return { width, height, layers, elementBytes, bytes, marks };
+  return { width: rowPitch, height: layerPitch / rowPitch, layers, elementBytes, bytes, marks };
 }

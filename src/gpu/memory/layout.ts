@@ -23,15 +23,21 @@ export interface PlaneLayout {
 
 const roundUp = (value: number, step: number): number => Math.ceil(value / step) * step;
 
-export function layOut(resource: Resource, plane: number): PlaneLayout {
+/** Each mip repeats its first column after its last, and its first row below, so a filter that wraps meets no edge. */
+export interface SeamedResource extends Resource {
+  readonly seamed: true;
+}
+
+export function layOut(resource: Resource | SeamedResource, plane: number): PlaneLayout {
+  const seam = 'seamed' in resource ? 1 : 0;
   const padded = resource.dimension !== 'buffer';
   const mips: TiledMip[] = [];
   let offset = 0;
   let firstTile = 0;
   for (let mip = 0; mip < resource.mipLevels; mip++) {
     const { width, height, layers } = extentOf(resource, plane, mip);
-    const rowPitch = padded ? roundUp(width, 4) : width;
-    const layerPitch = rowPitch * (padded ? roundUp(height, 2) : height);
+    const rowPitch = padded ? roundUp(width + seam, 4) : width;
+    const layerPitch = rowPitch * (padded ? roundUp(height + seam, 2) : height);
     const size = layerPitch * layers;
     const tileCount = Math.ceil(size / TILE_ELEMENTS);
     mips.push({ offset, width, height, layers, rowPitch, layerPitch, size, firstTile, tileCount });

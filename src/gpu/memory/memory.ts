@@ -136,7 +136,8 @@ export class Memory {
       const key = subresource.slice * view.resource.mipLevels + subresource.mip;
       if (twin.current.has(key)) continue;
       const target = { ...subresource, resource: twin.resource };
-      this.write(target, 0, 0, 0, decodeContents(this.read(subresource), view.format, wholeBox(target)));
+      const mip = this.planeOf(target).store.layout.mips[target.mip];
+      this.write(target, 0, 0, 0, decodeContents(this.read(subresource), view.format, mip));
       twin.current.add(key);
     }
     return this.map({ ...view, resource: twin.resource }, 'read');

@@ -57,6 +57,12 @@ export class Filter {
     this.mayBeInfinite = !reference && this.channels.some(({ type }) => type === 'float');
   }
 
+  /** In two dimensions, whole weights and the results of comparisons leave nothing to round. */
+  get blendsExactly(): boolean {
+    const { view, sampler } = this.lookup;
+    return sampler.traits.reduction === 'average' && (this.reference !== null || hasByteChannels(view.traits.format));
+  }
+
   /** The value of each tap. The missing texel at a cube's corner is the mean of the other three. */
   texelsOf({ taps }: Footprint): Texels[] {
     const { fn } = this;

@@ -1,5 +1,5 @@
 // Reads the texels that one level of a lookup touches.
-import { f32x4, i32, i32x4, v128, type Local, type V128 } from '../wasm/index.js';
+import { f32x4, i32, i32x4, v128, type FunctionBuilder, type Local, type V128 } from '../wasm/index.js';
 import { loadElements, splitLanes } from '../wasm/lanes.js';
 import {
   applyMode,
@@ -116,8 +116,28 @@ export function pointFootprint(lookup: Lookup, level: Level): Footprint {
   return { taps: [tapAt(lookup, level, axes, indices, false)], fractions: [] };
 }
 
-/** Lanes that are not in `linear` put all weight on the nearest texel. */
-export function linearFootprint(lookup: Lookup, level: Level, linear: V128 | null): Footprint {
+/** Whether two neighbours in memory, with the right weights, can stand for the two texels around any position. */
+function hasNoEdge({ mode, offset }: Axis, { view }: Lookup, blendsExactly: boolean): boolean {
+  return mode === 'clamp' ? blendsExactly : mode === 'wrap' && !offset && (view.traits.seamed ?? false);
+}
+
+/** The first of those neighbours, and the weight of the second, which at a clamped edge is all or nothing. */
+function neighboursAt(fn: FunctionBuilder, axis: Axis, position: V128): { first: V128; fraction: V128 } {
+  if (axis.mode === 'wrap') {
+    // Only -1 is out of range, and unsigned it is the greatest.
+    const first = i32x4.min_u(i32x4.shr_s(position, FRACTION_BITS), axis.last);
+    return { first: fn.let(first), fraction: fn.let(v128.and(position, FIXED_ONE - 1)) };
+  }
+  const inside = fn.let(i32x4.min_s(i32x4.max_s(position, 0), i32x4.shl(axis.last, FRACTION_BITS)));
+  const first = fn.let(i32x4.min_s(i32x4.shr_u(inside, FRACTION_BITS), i32x4.max_s(axis.lastButOne, 0)));
+  return { first, fraction: fn.let(i32x4.sub(inside, i32x4.shl(first, FRACTION_BITS))) };
+}
+
+/**
+ * Lanes that are not in `linear` put all weight on the nearest texel. `blendsExactly` promises that a tap with no weight
+ * has no effect, and that one with all of it comes out unchanged.
+ */
+export function linearFootprint(lookup: Lookup, level: Level, linear: V128 | null, blendsExactly = false): Footprint {
   const { fn, traits } = lookup.view;
   const axes = axesOf(lookup, level);
   const positions = axes.map((axis) => {
@@ -127,6 +147,19 @@ export function linearFootprint(lookup: Lookup, level: Level, linear: V128 | nul
     const texel = lookup.face ? applyMode(fn, axis, nearest) : nearest;
     return fn.let(v128.bitselect(position, i32x4.shl(texel, FRACTION_BITS), linear));
   });
+  const isPlain = axes.length === 2 && !lookup.face && !traits.marked;
+  if (isPlain && axes.every((axis) => hasNoEdge(axis, lookup, blendsExactly))) {
+    const pairs = axes.map((axis, i) => neighboursAt(fn, axis, positions[i]));
+    const rows = interiorWords(
+      lookup,
+      level,
+      pairs.map(({ first }) => first),
+    );
+    return {
+      taps: rows.map((words) => ({ words, outside: null, mark: null })),
+      fractions: pairs.map(({ fraction }) => fraction),
+    };
+  }
   const first = positions.map((position) => fn.let(i32x4.shr_s(position, FRACTION_BITS)));
   const fractions = positions.map((position) => fn.let(v128.and(position, FIXED_ONE - 1)));
   const anywhere = (): Tap[] => {

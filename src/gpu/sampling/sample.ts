@@ -127,7 +127,11 @@ function filtered(lookup: Lookup, request: SampleRequest): Texels {
   const lod = raw && fn.let(clampLod(view, sampler, raw.lod, request.minLod));
   const linearLanes = lod && linearMin !== linearMag ? fn.let((linearMin ? f32x4.gt : f32x4.le)(lod, 0)) : null;
   const within = (at: Lookup, level: Level): Texels =>
-    filter.apply(linearMin || linearMag ? linearFootprint(at, level, linearLanes) : pointFootprint(at, level));
+    filter.apply(
+      linearMin || linearMag
+        ? linearFootprint(at, level, linearLanes, filter.blendsExactly)
+        : pointFootprint(at, level),
+    );
 
   let probe = (at: Lookup): Texels => within(at, view.firstLevel);
   if (lod && view.traits.mipped) {

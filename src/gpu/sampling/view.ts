@@ -16,6 +16,8 @@ export interface ViewTraits {
   readonly swizzle: number;
   readonly mipped: boolean;
   readonly marked: boolean;
+  /** It is of a SeamedResource. */
+  readonly seamed?: boolean;
 }
 
 /** The words of a record, by index. Levels follow them. Sizes and the LOD are floats. */

@@ -63,7 +63,7 @@ function describeSampler(sampler: Sampler): Described {
 }
 
 function viewOf(slot: DescriptorUse, traits: ViewTraits, record: readonly number[]): Described {
-  const key = `${traits.shape},${traits.format},${traits.component},${traits.swizzle},${+traits.mipped}${+traits.marked}`;
+  const key = `${traits.shape},${traits.format},${traits.component},${traits.swizzle},${+traits.mipped}${+traits.marked}${traits.seamed ? 's' : ''}`;
   return { traits, key, record, marked: (traits.marked && slot.read) || record[ViewField.counterMark] !== 0 };
 }
 
@@ -107,7 +107,11 @@ function textureAt(mapping: ArenaMapping, slot: DescriptorUse, shape: ResourceSh
   record[ViewField.minLod] = float32BitsOf(minLod);
   record[ViewField.lastMip] = float32BitsOf(lastMip);
   const traits = { shape, format, component: plane.component, swizzle: view.swizzle, mipped: lastMip > 0 };
-  return viewOf(slot, { ...traits, marked: mapping.marks !== 0 }, record);
+  return viewOf(
+    slot,
+    { ...traits, marked: mapping.marks !== 0, seamed: decodedFormat(view.format) !== view.format },
+    record,
+  );
 }
 
 function describeTexture(

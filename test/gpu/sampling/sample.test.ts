@@ -77,6 +77,36 @@ for (const [dimension, shape] of Object.entries(SHAPES)) {
   });
 }
 
+test('a filter that needs no test for edges gives what the spec says at each of them', (t) => {
+  const sizes = [SHAPES['2d'], { width: 1, height: 1 }, { width: 4, height: 1, mipLevels: 3 }];
+  for (const size of sizes) {
+    for (const offsets of [
+      [0, 0, 0],
+      [-8, 7, 0],
+    ])
+      compare(t, '2d', { ...size, format: Format.R8G8B8A8_UNORM }, { addressU: CLAMP, addressV: CLAMP }, offsets);
+  }
+});
+
+test('a compressed texture wraps to the texels of its other side, in every mip and slice', (t) => {
+  const random = seededRandom(3);
+  const shape = { format: Format.BC1_UNORM, width: 12, height: 8, mipLevels: 4, arraySize: 2 };
+  const sizeOf = (mip) => [12, 8].map((size) => Math.max(1, size >> mip));
+  const t0 = bench.texture(shape, (mip) => {
+    const blocks = sizeOf(mip).reduce((count, size) => count * Math.ceil(size / 4), 1);
+    return Uint8Array.from({ length: 8 * blocks }, () => random() * 256);
+  });
+  const code = 'sample_l r0.xyzw, r0.xyzw, t0.xyzw, s0, r0.w';
+  const sampled = (filter, rows) =>
+    run('2darray', code, t0, samplerOf({ filter, addressU: WRAP, addressV: WRAP }), rows);
+  // A corner lies halfway between the four corner texels.
+  const corners = [0, 1, 2, 3].flatMap((mip) => [0, 1].map((slice) => [0, 0, slice, mip]));
+  const around = [0.01, 0.99].flatMap((u) => [0.01, 0.99].map((v) => corners.map(([, , ...rest]) => [u, v, ...rest])));
+  const texels = around.map((rows) => sampled(POINT, rows));
+  const means = texels[0].map((texel, i) => texel.map((_, c) => texels.reduce((sum, each) => sum + each[i][c], 0) / 4));
+  near(t, sampled(LINEAR, corners), means, 1e-6);
+});
+
 test('min, mag and mip filters combine, after the bias and the clamps', (t) => {
   for (const filter of [0, 1, 4, 5, 0x10, 0x11, 0x14, 0x15]) {
     for (const limits of [{}, { mipLodBias: -0.75, minLod: 0.25, maxLod: 1.5 }, { minLod: 2, maxLod: 1 }]) {
