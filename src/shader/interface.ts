@@ -51,6 +51,8 @@ export interface ShaderBinding {
   readonly heap: boolean;
   /** A rasteriser-ordered view. */
   readonly ordered: boolean;
+  /** The sample count that a multisampled texture is declared with, if it is. */
+  readonly samples?: number;
 }
 
 export function registerCount(lower: number, upper: number): number {

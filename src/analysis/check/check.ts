@@ -4,6 +4,7 @@ import type { Severity } from '../../runtime/finding.js';
 import type { RuntimeOptions } from '../../runtime/options.js';
 import type { Call } from '../../trace/call.js';
 import { BackBuffers } from './calls/back-buffers.js';
+import { BindFlags } from './calls/bind-flags.js';
 import { CopyInspector } from './calls/copies.js';
 import { Devices } from './calls/devices.js';
 import { FailedCalls } from './calls/failed-calls.js';
@@ -21,6 +22,7 @@ import { runPass } from './pass.js';
 import { BindingInspector } from './pipeline/bindings.js';
 import { PipelineInspector } from './pipeline/pipeline.js';
 import { ruleNamed } from './rules.js';
+import { DispatchRaces } from './shaders/dispatch-races.js';
 import { Follower } from './shaders/follower.js';
 import { Tripwires } from './shaders/tripwires.js';
 import type { Report } from './site.js';
@@ -66,7 +68,7 @@ function doubters(pass: Pass, order: Order, releases: Releases): Inspector[] {
     new DynamicBuffers(pass),
     new DescriptorInspector(pass, order, data),
     new BindingInspector(pass),
-    ...(pass.doubts ? [new Allocators(pass, lifetimes)] : []),
+    ...(pass.doubts ? [new Allocators(pass, order, lifetimes)] : []),
   ];
 }
 
@@ -100,7 +102,9 @@ export function check(trace: CheckedTrace, options: CheckOptions = {}): CheckRep
           ViewInspector,
           CopyInspector,
           Mappings,
+          BindFlags,
           BackBuffers,
+          DispatchRaces,
         ].map((Kind) => new Kind(pass)),
         new Tripwires(doubts),
       ];

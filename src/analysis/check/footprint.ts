@@ -1,5 +1,14 @@
 // Sets of elements of one resource. All its elements lie on one line of numbers, subresource after subresource.
-import { extentOf, subresourceIndex, subresourcesOf, wholeBox } from '../../ops/geometry.js';
+import {
+  boxAt,
+  bufferRegion,
+  extentOf,
+  regionOf,
+  subresourceAt,
+  subresourceIndex,
+  subresourcesOf,
+  wholeBox,
+} from '../../ops/geometry.js';
 import type { Region, Resource, Subresource } from '../../ops/resource.js';
 
 /** More than the elements of any subresource. */
@@ -102,16 +111,21 @@ export function firstShared(a: Footprint, b: Footprint): Span | null {
   return null;
 }
 
-/** Such as "bytes 16 to 31", or "texel 3,0 of subresource 0" for where a run starts. A placed buffer's run is in its heap. */
-export function spanText(resource: Resource, { start, end }: Span): string {
-  if (resource.dimension === 'buffer') {
-    const base = resource.placement?.offset ?? 0;
-    return end - start === 1 ? `byte ${start - base}` : `bytes ${start - base} to ${end - 1 - base}`;
-  }
-  const [index, element] = [Math.floor(start / SUBRESOURCE_SPACING), start % SUBRESOURCE_SPACING];
-  const plane = Math.floor(index / (resource.mipLevels * resource.arraySize));
-  const { width, height } = extentOf(resource, plane, index % resource.mipLevels);
-  const place = [element % width, Math.floor(element / width) % height];
-  if (resource.dimension === '3d') place.push(Math.floor(element / (width * height)));
-  return `texel ${place.join(',')} of subresource ${index}`;
+/** A run of a buffer, or the first texel of a run. A placed buffer's run is in its heap. */
+export function regionOfRun(resource: Resource, { start, end }: Span): Region {
+  if (resource.dimension === 'buffer')
+    return bufferRegion({ resource, offset: start - (resource.placement?.offset ?? 0), size: end - start });
+  const subresource = subresourceAt(resource, Math.floor(start / SUBRESOURCE_SPACING));
+  const { width, height } = extentOf(resource, subresource.plane, subresource.mip);
+  const element = start % SUBRESOURCE_SPACING;
+  const [x, y, z] = [element % width, Math.floor(element / width) % height, Math.floor(element / (width * height))];
+  return regionOf(subresource, boxAt(x, y, z, { width: 1, height: 1, layers: 1 }));
+}
+
+/** Such as "bytes 16 to 31", or "texel 3,0 of subresource 0" for where a run starts. */
+export function spanText(resource: Resource, span: Span): string {
+  const region = regionOfRun(resource, span);
+  const { left, top, front, right } = region.box!;
+  if (resource.dimension === 'buffer') return right - left === 1 ? `byte ${left}` : `bytes ${left} to ${right - 1}`;
+  return `texel ${resource.dimension === '3d' ? [left, top, front] : [left, top]} of subresource ${subresourceIndex(region)}`;
 }

@@ -81,7 +81,7 @@ function describe({ first, events, count, bytes }: Repeats, catalog: Catalog): F
     call,
     markers,
     resource,
-    resourceName: (resource !== null && catalog.names.get(resource)) || null,
+    resourceName: resource === null || catalog.label(resource) === `#${resource}` ? null : catalog.label(resource),
     ...(cause !== undefined && { cause }),
     ...(causeCall !== undefined && { causeCall }),
     ...(first.shader && { shader: first.shader }),

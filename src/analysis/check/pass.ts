@@ -68,7 +68,7 @@ export function runPass(
       },
       after(op, _id, { gpu }) {
         const stages = stagesOfOp(op);
-        const followed = settling?.follower.finish(gpu);
+        const followed = settling?.follower.finish();
         // What such a shader fetches is known only once it has run.
         if (stages.some(fetchesAsItRuns)) gpu.flush();
         const step = running.pop()!;

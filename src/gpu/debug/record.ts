@@ -34,7 +34,7 @@ export interface Recording {
 
 /** Over all invocations of one op. As many again may be late. */
 const MAX_TOLD = 400_000;
-const MARKING: WatchMode = { faults: 'unwritten', accesses: false, response: 'mark' };
+const MARKING: WatchMode = { faults: 'unwritten', accesses: null, response: 'mark' };
 
 const isResult = (site: TraceSite): boolean =>
   site.kind === 'output' ||

@@ -45,7 +45,7 @@ const SPECIAL_NAMES: Partial<Record<SpecialInput, [name: string, components: num
   coverage: ['SV_Coverage', 1, 'vCoverage.x'],
   'view-id': ['SV_ViewID', 1],
 };
-const ASKING: WatchMode = { faults: 'unwritten', accesses: false, response: 'ask' };
+const ASKING: WatchMode = { faults: 'unwritten', accesses: null, response: 'ask' };
 const stepwise = remembering(unoptimised);
 const SHOWN_TYPES = { float: 'float', uint: 'uint', sint: 'int' } as const;
 

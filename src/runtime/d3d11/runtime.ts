@@ -11,7 +11,7 @@ import { commandFor } from './commands/all.js';
 import { contextOf, type Context, type Services } from './context.js';
 import { CONTENTS_HANDLERS } from './creation/contents.js';
 import { DEVICE_HANDLERS } from './creation/devices.js';
-import { RESOURCE_HANDLERS, resourceObject, SURFACE_FLAGS } from './creation/resources.js';
+import { backBufferFlags, RESOURCE_HANDLERS, resourceObject } from './creation/resources.js';
 import { STATE_HANDLERS } from './creation/states.js';
 import { VIEW_HANDLERS } from './creation/views.js';
 import { record } from './lists/record.js';
@@ -122,9 +122,10 @@ export class D3D11Runtime implements ApiRuntime, Services {
     return {
       api: 'd3d11',
       owns: (id) => deviceOf(id) !== null,
-      adopt(id, resource, deviceId) {
+      adopt(id, resource, deviceId, { BufferUsage }) {
         const device = deviceOf(deviceId);
-        if (device && objects.isNew(id)) objects.add(resourceObject(id, device, resource, SURFACE_FLAGS, 'swap-chain'));
+        if (device && objects.isNew(id))
+          objects.add(resourceObject(id, device, resource, backBufferFlags(BufferUsage), 'swap-chain'));
       },
       execute(id, call) {
         const context = contextAt(id);

@@ -84,6 +84,8 @@ export class Device {
   find<Type extends D3D12Object['type']>(id: number, type: Type): ObjectOf<Type> {
     const object = this.objects.get(id);
     if (object?.type === type) return object as ObjectOf<Type>;
+    if (!object && this.host.catalog.resources.has(id))
+      refuse(UNKNOWN_OBJECT, 'The resource has been released.', { resource: id });
     refuse(UNKNOWN_OBJECT, id === 0 ? `The ${type} is null.` : `Object #${id} is not a live ${type}.`);
   }
 

@@ -171,7 +171,7 @@ export const INVALID_QUERY: Rule = {
 export const USED_AFTER_RELEASE: Rule = {
   name: 'used-after-release',
   severity: 'error',
-  summary: 'A list that is executed uses a resource that has been released.',
+  summary: 'A list that is executed uses a resource or another object that has been released.',
   fix: 'Keep a reference until a fence shows that the GPU is done.',
 };
 

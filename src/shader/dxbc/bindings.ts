@@ -1,7 +1,7 @@
 import { damaged } from '../errors.js';
 import { registerCount, type BindingKind, type ResourceShape, type ShaderBinding } from '../interface.js';
 import { fieldOf, hasRanges, type Bytecode, type Instruction, type Operand } from './decode.js';
-import { DIMENSION, RASTERIZER_ORDERED, type RegisterFile } from './opcodes.js';
+import { DIMENSION, RASTERIZER_ORDERED, SAMPLE_COUNT, type RegisterFile } from './opcodes.js';
 
 const KINDS: Partial<Record<RegisterFile, BindingKind>> = { cb: 'cbv', t: 'srv', u: 'uav', s: 'sampler' };
 
@@ -60,6 +60,7 @@ export class BindingTable {
     if (shape === 'structured' && !(stride > 0 && stride <= MAX_STRIDE && stride % 4 === 0)) {
       throw damaged('a structure has a wrong size');
     }
+    const samples = kind === 'srv' && shape?.includes('-ms') ? fieldOf(instruction, SAMPLE_COUNT) : 0;
     this.byName.set(nameOf(operands[0]), this.bindings.length);
     this.bindings.push({
       kind,
@@ -75,6 +76,7 @@ export class BindingTable {
       comparison: kind === 'sampler' && fieldOf(instruction, opcode.fields[0]) === 1,
       heap: false,
       ordered: kind === 'uav' && fieldOf(instruction, RASTERIZER_ORDERED) === 1,
+      ...(samples > 0 && { samples }),
     });
   }
 }

@@ -64,6 +64,7 @@ finalTriUeq0EdgeTessFactor finalTriVeq0EdgeTessFactor finalTriWeq0EdgeTessFactor
 finalLineDetailTessFactor finalLineDensityTessFactor`,
 );
 
+export const SAMPLE_COUNT = field(16, 7, 'after', '-');
 export const RASTERIZER_ORDERED = field(17, 1, 'suffix', '- rov');
 const UAV_FLAGS = [...flags(16, 'suffix', 'glc'), RASTERIZER_ORDERED, ...flags(23, 'suffix', 'opc')];
 const CONTROL_POINTS = [field(11, 6, 'after', '0')];
@@ -78,7 +79,7 @@ const FIELDS: Record<string, readonly Field[]> = {
   resinfo: [INFO_TYPE, SATURATE],
   sampleinfo: [SAMPLE_INFO_TYPE, SATURATE],
   sync: [...flags(12, 'suffix', 'g ugroup uglobal').reverse(), SYNC_THREADS],
-  dcl_resource: [DIMENSION, field(16, 7, 'after', '-')],
+  dcl_resource: [DIMENSION, SAMPLE_COUNT],
   dcl_constantbuffer: [field(11, 1, 'after', 'immediateIndexed dynamicIndexed')],
   dcl_sampler: [field(11, 4, 'after', 'mode_default mode_comparison mode_mono')],
   dcl_outputtopology: [OUTPUT_TOPOLOGY],

@@ -55,7 +55,13 @@ function declared(kind: BindingKind, entry: Entry): ShaderBinding {
   if (kind === 'sampler') return { ...range, comparison: detail === 1 };
   const tags = tagsOf(fields[kind === 'srv' ? 8 : 10]);
   const tag = tags.get(SHAPES[detail] === 'structured' ? 1 : 0);
-  return { ...range, ...viewOf(detail, tag ? numberOf(tag) : 0), ordered: kind === 'uav' && numberOf(fields[9]) !== 0 };
+  const samples = kind === 'srv' && SHAPES[detail]?.includes('-ms') ? numberOf(fields[7]) : 0;
+  return {
+    ...range,
+    ...viewOf(detail, tag ? numberOf(tag) : 0),
+    ordered: kind === 'uav' && numberOf(fields[9]) !== 0,
+    ...(samples > 0 && { samples }),
+  };
 }
 
 function membersOf(node: Node | undefined, count: number): number[] {

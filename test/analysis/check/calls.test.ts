@@ -198,3 +198,35 @@ twins('a pass that discards what it takes as an SRV', Program12, 'error wrong-st
   p.list.BeginRenderPass({ pRenderTargets: [{ cpuDescriptor, BeginningAccess, EndingAccess: { Type: 'DISCARD' } }] });
   p.list.EndRenderPass();
 });
+
+twins('a vertex buffer without its flag', Program11, 'error missing-bind-flag 238 Data', (p, broken) => {
+  const buffer = p.buffer('Data', broken ? 'INDEX_BUFFER' : 'VERTEX_BUFFER', new Uint8Array(16));
+  p.context.IASetVertexBuffers({ ppVertexBuffers: [buffer], pStrides: [16], pOffsets: [0] });
+});
+
+const DYNAMIC = { Usage: 'DYNAMIC', CPUAccessFlags: 'WRITE' };
+
+for (const [what, expected, desc, pDstBox] of [
+  ['that is DYNAMIC', 'error refused-copy 289', DYNAMIC, null],
+  ['through a box', 'warning refused-copy 288', {}, { right: 16, bottom: 1, back: 1 }],
+]) {
+  twins(`an update of a constant buffer ${what}`, Program11, `${expected} Constants`, (p, broken) => {
+    const pSrcData = new Uint8Array(16);
+    const pDstResource = p.buffer('Constants', 'CONSTANT_BUFFER', pSrcData, broken ? desc : {});
+    p.context.UpdateSubresource({ pDstResource, pSrcData, pDstBox: broken ? pDstBox : null });
+  });
+}
+
+twins('a deferred context must discard first', Program11, 'error invalid-map 2097216 Ring', (p, broken) => {
+  const pResource = p.buffer('Ring', 'VERTEX_BUFFER', new Uint8Array(16), DYNAMIC);
+  const context = p.device.CreateDeferredContext();
+  for (const MapType of ['WRITE_DISCARD', 'WRITE_NO_OVERWRITE'].slice(Number(broken))) {
+    context.Map({ pResource, MapType });
+    context.Unmap({ pResource });
+  }
+});
+
+twins('a back buffer is read without the usage for that', Program11, 'error invalid-view 129 Back', (p, broken) => {
+  const BufferUsage = broken ? 0x20 : 0x30;
+  p.read(p.swapChain({ Width: 4, Height: 4, BufferUsage }).backBuffer.named('Back'));
+});

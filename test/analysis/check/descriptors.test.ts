@@ -198,3 +198,64 @@ twins(
     p.draw();
   },
 );
+
+twins('a texture of a heap is in the wrong state', Program12, 'error wrong-state 942 Odd', (p, broken) => {
+  p.visible = p.heap('CBV_SRV_UAV', 'SHADER_VISIBLE', 500_000);
+  for (const slot of [499_998, 499_999]) p.srv(p.texture('Input'), slot);
+  p.srv(p.texture('Odd', 'RENDER_TARGET'), broken ? 499_999 : 499_997);
+  p.pipeline(BINDLESS, { pParameters: [table({ NumDescriptors: -1 })] });
+  p.setTable();
+  p.draw();
+});
+
+twins('a table in a heap that shaders cannot see', Program12, 'error unbound-heap 554 Hidden', (p, broken) => {
+  if (broken) p.visible = p.heap('CBV_SRV_UAV').named('Hidden');
+  drawTexture(p);
+});
+
+twins('a copy from a heap that shaders see', Program12, 'warning copy-from-visible-heap 654 Heap', (p, broken) => {
+  const SrcDescriptorRangeStart = (broken ? p.visible : p.heap('CBV_SRV_UAV')).at(1);
+  p.device.CopyDescriptorsSimple({
+    NumDescriptors: 1,
+    DestDescriptorRangeStart: p.visible.at(0),
+    SrcDescriptorRangeStart,
+  });
+});
+
+const rootConstants = (Num32BitValues) => ({
+  pParameters: [{ ParameterType: '32BIT_CONSTANTS', Constants: { Num32BitValues } }],
+});
+const setConstants = (p, count) => p.list.SetGraphicsRoot32BitConstants({ pSrcData: Array(count).fill(0) });
+
+twins('root constants that are not set', Program12, 'error unset-binding 935', (p, broken) => {
+  p.pipeline(READS_CONSTANTS, rootConstants(4));
+  if (!broken) setConstants(p, 4);
+  p.draw();
+});
+
+twins('root constants that end before what is read', Program12, 'error index-out-of-range', (p, broken) => {
+  p.pipeline(READS_CONSTANTS, rootConstants(broken ? 3 : 4));
+  setConstants(p, 3);
+  p.draw();
+});
+
+twins('a root CBV of address 0', Program12, 'error unset-binding 992', (p, broken) =>
+  p.drawWithConstants(broken ? {} : p.buffer('Constants', 'UPLOAD').address(0)),
+);
+
+twins('a root argument outlives only an equal root signature', Program12, 'error unset-binding 992', (p, broken) => {
+  p.drawWithConstants(p.buffer('Constants', 'UPLOAD').address(0));
+  p.pipeline(READS_CONSTANTS, { pParameters: [ROOT_CBV], Flags: broken ? 'DENY_HULL_SHADER_ROOT_ACCESS' : 0 });
+  p.draw();
+});
+
+twins(
+  'a pipeline state that is released before its list is executed',
+  Program12,
+  'error used-after-release 921 Pipeline',
+  (p, broken) => {
+    const pipeline = p.pipeline();
+    p.draw();
+    if (broken) pipeline.Release();
+  },
+);

@@ -1,5 +1,5 @@
 import { assemble } from '../../support/dxbc/assemble.js';
-import { FLOATS, pixelShader, Program11, Program12, READS_TEXTURE, vertexShader } from './programs.js';
+import { computeShader, FLOATS, pixelShader, Program11, Program12, READS_TEXTURE, vertexShader } from './programs.js';
 import { twins } from './twins.js';
 
 const TWO_OUTPUTS = vertexShader(
@@ -113,6 +113,10 @@ twins('a channel that the shader lacks', Program11, 'warning output-mismatch Scr
   p.draw(NO_ALPHA);
 });
 
+twins('an alpha that is declared but never written', Program11, 'warning output-mismatch Screen', (p, broken) =>
+  p.draw(pixelShader('', `mov o0.xyz${broken ? '' : 'w'}, l(1.0)`)),
+);
+
 twins('blending by an alpha that the shader lacks', Program11, 'error output-mismatch Screen', (p, broken) => {
   blend(p, { BlendEnable: true, SrcBlend: broken ? 'SRC_ALPHA' : 'ONE', RenderTargetWriteMask: 7 });
   p.draw(NO_ALPHA);
@@ -189,14 +193,20 @@ twins('a structured buffer of another stride', Program11, 'error binding-mismatc
   p.draw(pixelShader('dcl_resource_structured t0, 16', 'ld_structured o0.xyzw, l(1), l(0), t0.xyzw'));
 });
 
-twins('a plain sampler where a comparison is declared', Program11, 'error binding-mismatch 390', (p, broken) => {
-  const Filter = broken ? 'MIN_MAG_MIP_POINT' : 'COMPARISON_MIN_MAG_MIP_POINT';
+function drawComparing(p, { Filter = 'COMPARISON_MIN_MAG_MIP_POINT', Format = 'R32_FLOAT' }) {
   const pSamplerDesc = { Filter, AddressU: 'WRAP', AddressV: 'WRAP', AddressW: 'WRAP', ComparisonFunc: 'LESS' };
   p.context.PSSetSamplers({ ppSamplers: [p.device.CreateSamplerState({ pSamplerDesc })] });
-  p.read(p.texture('Input', { Format: 'R32_FLOAT' }));
+  p.read(p.texture('Input', { Format }));
   const declarations = `dcl_sampler s0, mode_comparison; dcl_resource_texture2d ${FLOATS} t0`;
   p.draw(pixelShader(declarations, 'sample_c_lz o0.xyzw, l(0.5), t0.xxxx, s0, l(0.5)'));
-});
+}
+
+for (const [what, expected, bad] of [
+  ['a plain sampler', 'error binding-mismatch 390', { Filter: 'MIN_MAG_MIP_POINT' }],
+  ['a colour texture', 'warning binding-mismatch 372 Input', { Format: 'R8G8B8A8_UNORM' }],
+]) {
+  twins(`a comparison with ${what}`, Program11, expected, (p, broken) => drawComparing(p, broken ? bad : {}));
+}
 
 twins(
   'a constant buffer that is shorter than declared',
@@ -232,3 +242,48 @@ for (const [DepthFunc, severity] of [
     (t, { detail }) => t.is(detail, severity === 'error' ? 'This draw alone loses 16 samples to them.' : undefined),
   );
 }
+
+twins('stream output of a semantic that no output has', Program11, 'error linkage-mismatch 186', (p, broken) => {
+  const pShader = p.device.CreateGeometryShaderWithStreamOutput({
+    pShaderBytecode: TWO_OUTPUTS,
+    pSODeclaration: [{ SemanticName: broken ? 'C' : 'B', ComponentCount: 2 }],
+    pBufferStrides: [8],
+  });
+  p.context.GSSetShader({ pShader });
+  p.draw(undefined, TWO_OUTPUTS);
+});
+
+twins('one subresource as two targets', Program12, 'error target-mismatch 728 Screen', (p, broken) => {
+  p.pipeline(undefined, {}, { NumRenderTargets: 2, RTVFormats: ['R8G8B8A8_UNORM', 'R8G8B8A8_UNORM'] });
+  const second = broken ? p.screen : p.texture('Other', 'RENDER_TARGET');
+  p.list.OMSetRenderTargets({ pRenderTargetDescriptors: [p.rtv(p.screen), p.rtv(second)] });
+  p.draw();
+});
+
+twins('D3D11 targets with different numbers of slices', Program11, 'error target-mismatch 388 Array', (p, broken) => {
+  p.targets([p.screen, p.texture('Array', { ArraySize: broken ? 2 : 1 })]);
+  p.draw();
+});
+
+twins('a sample mask of 0', Program12, 'warning draws-nothing 1352', (p, broken) => {
+  p.pipeline(undefined, {}, { SampleMask: broken ? 0 : 1 });
+  p.draw();
+});
+
+twins('a viewport with no height', Program11, 'warning draws-nothing', (p, broken) => {
+  p.context.RSSetViewports({ pViewports: [{ Width: 4, Height: broken ? 0 : 1 }] });
+  p.draw();
+});
+
+twins('a texture of another sample count than declared', Program11, 'error binding-mismatch 421 Input', (p, broken) => {
+  const pResource = p.texture('Input', { SampleDesc: { Count: 4 } });
+  p.context.ClearRenderTargetView({ pRenderTargetView: p.device.CreateRenderTargetView({ pResource }) });
+  p.read(pResource);
+  p.draw(pixelShader(`dcl_resource_texture2dms ${FLOATS} t0, ${broken ? 2 : 4}`, 'ldms o0.xyzw, l(0), t0.xyzw, l(0)'));
+});
+
+twins('atomics on a format that has none', Program11, 'error binding-mismatch 2097377 Counts', (p, broken) => {
+  const pResource = p.texture('Counts', { Format: broken ? 'R16_UINT' : 'R32_UINT', BindFlags: 'UNORDERED_ACCESS' });
+  const code = 'atomic_iadd u0, l(0, 0, 0, 0), l(1)';
+  p.compute(computeShader('dcl_uav_typed_texture2d (uint,uint,uint,uint) u0', code), { pResource });
+});

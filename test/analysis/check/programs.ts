@@ -82,12 +82,15 @@ export class Program11 extends D3D11Recorder {
     this.context.Draw({ VertexCount: 3 });
   }
 
-  /** Runs a compute shader whose u0 is a new raw buffer of 64 words. */
-  compute(pShaderBytecode) {
+  /** The arguments of a UAV of a new raw buffer of 64 words. */
+  result() {
     const desc = { MiscFlags: 'BUFFER_ALLOW_RAW_VIEWS' };
     const pResource = this.buffer('Result', 'UNORDERED_ACCESS', new Uint32Array(64), desc);
-    const pDesc = { Format: 'R32_TYPELESS', Buffer: { NumElements: 64, Flags: 'RAW' } };
-    const view = this.device.CreateUnorderedAccessView({ pResource, pDesc });
+    return { pResource, pDesc: { Format: 'R32_TYPELESS', Buffer: { NumElements: 64, Flags: 'RAW' } } };
+  }
+
+  compute(pShaderBytecode, u0 = this.result()) {
+    const view = this.device.CreateUnorderedAccessView(u0);
     this.context.CSSetUnorderedAccessViews({ ppUnorderedAccessViews: [view] });
     this.context.CSSetShader({ pComputeShader: this.device.CreateComputeShader({ pShaderBytecode }) });
     this.context.Dispatch(ONE_GROUP);

@@ -216,3 +216,31 @@ twins(
     );
   },
 );
+
+const THREAD = 'vThreadID.x';
+const OWN_WORD = `ishl r1.x, ${THREAD}, l(2)`;
+const COUNT = (address) => `ld_raw r0.x, ${address}, u0.xxxx; iadd r0.x, r0.x, l(1); store_raw u0.x, ${address}, r0.x`;
+const SHIFT = (by) =>
+  `iadd r1.y, r1.x, l(${by}); ld_raw r0.x, r1.y, u0.xxxx; iadd r0.x, r0.x, l(1); store_raw u0.x, r1.x, r0.x`;
+
+for (const [what, severity, bad, good] of [
+  ['count without atomics', 'error', COUNT('l(0)'), 'atomic_iadd u0, l(0), l(1)'],
+  ['read what their neighbours change', 'error', SHIFT(4), SHIFT(512)],
+  ['write different values to one word', 'warning', `store_raw u0.x, l(0), ${THREAD}`, 'store_raw u0.x, l(0), l(1)'],
+]) {
+  twins(`the groups of a dispatch ${what}`, Program12, `${severity} dispatch-race Data`, (p, broken) => {
+    const code = `${OWN_WORD}; ${broken ? bad : good}`;
+    p.compute(computeShader(`dcl_uav_raw u0; dcl_input ${THREAD}`, code), p.buffer('Data'), 2);
+  });
+}
+
+twins(
+  'a barrier orders what the threads of a group do to a UAV',
+  Program11,
+  'error dispatch-race Result',
+  (p, broken) => {
+    const read = 'xor r1.y, r1.x, l(4); ld_raw r0.x, r1.y, u0.xxxx; store_raw u0.x, l(128), r0.x';
+    const code = `${OWN_WORD}; store_raw u0.x, r1.x, l(1); ${broken ? '' : 'sync_ugroup_t;'} ${FIRST(read)}`;
+    p.compute(computeShader(`dcl_uav_raw u0; dcl_input ${THREAD}; dcl_input ${ID}`, code, 2));
+  },
+);

@@ -1,4 +1,5 @@
 import test from 'ava';
+import { assemble } from '../../support/dxbc/assemble.js';
 import {
   computeShader,
   pixelShader,
@@ -68,7 +69,7 @@ for (const [steps, missing] of [
   ['write, compute to pixel, pixel to compute, read', false],
   ['clear, clear to compute, read', false],
 ]) {
-  test(`S4: ${steps} ${missing ? 'lacks a UAV barrier' : 'is in order'}`, (t) => {
+  test(`${steps} ${missing ? 'lacks a UAV barrier' : 'is in order'}`, (t) => {
     const p = new Program12();
     const data = p.buffer('Data');
     for (const step of steps.split(', ')) STEPS[step](p, data);
@@ -87,6 +88,29 @@ twins(
     p.list.Barrier({ pBarrierGroups: [{ pBufferBarriers: [barrier] }] });
     p.copy(p.buffer('Results', 'READBACK'), pResource);
     p.compute(raw('store_raw u0.x, l(16), l(1)'), pResource);
+  },
+);
+
+twins(
+  'a buffer behind arrays is written, and read with no barrier',
+  Program12,
+  'error missing-barrier Data',
+  (p, broken) => {
+    const pResource = p.buffer('Data');
+    const pDesc = { Format: 'R32_TYPELESS', Buffer: { NumElements: 4, Flags: 'RAW' } };
+    const drawWith = (RangeType, slot, declaration, code) => {
+      const ps = assemble(
+        `ps_5_1; output SV_Target0 o0.xyzw float; ${declaration}[0:*], space=0; dcl_output o0.xyzw; ${code}; ret`,
+      );
+      p.pipeline(ps, { pParameters: [table({ RangeType, NumDescriptors: -1 })] });
+      p.setTable(slot);
+      p.draw();
+    };
+    p.device.CreateUnorderedAccessView({ pResource, pDesc, DestDescriptor: p.visible.at(0) });
+    p.srv(pResource, 1, pDesc);
+    drawWith('UAV', 0, 'dcl_uav_raw u0', 'store_raw u0[0].x, l(0), l(1); mov o0.xyzw, l(0)');
+    if (!broken) p.transition(pResource, 'UNORDERED_ACCESS', 'PIXEL_SHADER_RESOURCE');
+    drawWith('SRV', 1, 'dcl_resource_raw t0', 'ld_raw o0.xyzw, l(0), t0[0].xxxx');
   },
 );
 
@@ -217,6 +241,10 @@ const TOO_EARLY = {
     pCommandList.Close();
     p.list.ExecuteBundle({ pCommandList });
     return () => pCommandAllocator.Reset();
+  },
+  'list-in-flight 553 List'(p) {
+    const list = p.list.named('List');
+    return () => p.queue.ExecuteCommandLists({ ppCommandLists: [list] });
   },
   'descriptor-in-flight Heap'(p) {
     p.srv(p.texture('Input'), 3);

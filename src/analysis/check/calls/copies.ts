@@ -6,6 +6,8 @@ import { boxAt, contains, intersect, mipSize, planeCount, subresourceIndex, whol
 import { copyElementBytes, locationRegion } from '../../../ops/locations.js';
 import type { CopyOp, ResolveOp, TextureLocation } from '../../../ops/op.js';
 import type { Resource } from '../../../ops/resource.js';
+import type { ResourceObject } from '../../../runtime/d3d11/objects/objects.js';
+import type { Event } from '../../../runtime/event.js';
 import type { ArgsOf, Call } from '../../../trace/call.js';
 import { idsOf } from '../../../trace/ids.js';
 import type { Inspector, Pass, Step } from '../inspector.js';
@@ -92,10 +94,28 @@ function resolveFault({ source, destination, format, mode }: ResolveOp, call: Ca
   return differ ? fault('The source and the destination differ in size.', { d3d12: 879 }) : null;
 }
 
+/** `hasOldBox`: a box is given to the call of D3D11.0. */
+function updateFault({ desc }: ResourceObject, hasOldBox: boolean): Fault | null {
+  if (desc.Usage === api.D3D11_USAGE_DYNAMIC)
+    return fault('A DYNAMIC resource can only be written through Map.', { d3d11: 289 });
+  if (!hasOldBox || !(desc.BindFlags & api.D3D11_BIND_CONSTANT_BUFFER)) return null;
+  return fault('Only UpdateSubresource1 is promised to take a box for a constant buffer.', { d3d11: 288 }, true);
+}
+
 export class CopyInspector implements Inspector {
   private lastReported = -1;
 
   constructor(private readonly pass: Pass) {}
+
+  event(event: Event): void {
+    const { method, args } = event.call;
+    if (method !== 'ID3D11DeviceContext.UpdateSubresource' && method !== 'ID3D11DeviceContext1.UpdateSubresource1')
+      return;
+    const owner = this.pass.runtime.d3d11.objects.find(args.pDstResource);
+    if (owner?.type !== 'resource') return;
+    const found = updateFault(owner, args.pDstBox !== null && !('CopyFlags' in args));
+    if (found) this.pass.report(placed({ ...found, resource: owner.resource.id }, siteOf(event), 'd3d11'));
+  }
 
   beforeOp({ op, event }: Step): void {
     const { call, kind, id } = event;

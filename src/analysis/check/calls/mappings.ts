@@ -1,25 +1,26 @@
 // D3D11's rules on Map and Unmap.
 import * as api from '../../../generated/enums.js';
 import { holdsSubresource, subresourceAt } from '../../../ops/geometry.js';
-import type { ResourceFlags } from '../../../runtime/d3d11/objects/objects.js';
+import type { Recording } from '../../../runtime/d3d11/objects/holders.js';
+import type { ResourceObject } from '../../../runtime/d3d11/objects/objects.js';
 import type { Event } from '../../../runtime/event.js';
-import { failed, methodName } from '../../../trace/call.js';
+import { failed, methodName, type Call } from '../../../trace/call.js';
 import type { Inspector, Pass, Step } from '../inspector.js';
-import { siteOf } from '../site.js';
+import { siteOf, siteOfCall } from '../site.js';
 import { INVALID_MAP, USED_WHILE_MAPPED } from './rules.js';
 
-const [INVALID_TYPE, ALREADY_MAPPED, NOT_MAPPED] = [2097210, 2097213, 2097218];
+const [INVALID_TYPE, ALREADY_MAPPED, NO_DISCARD, NOT_MAPPED] = [2097210, 2097213, 2097216, 2097218];
 const MAPPED_IDS: Partial<Record<Event['kind'], number>> = { draw: 364, dispatch: 2097389 };
 const TYPES = ['', 'READ', 'WRITE', 'READ_WRITE', 'WRITE_DISCARD', 'WRITE_NO_OVERWRITE'];
 
+const typeName = (type: number): string => TYPES[type] || 'no valid type';
+
 /** Completes "It is mapped with this type, but ...". */
-function typeProblem(
-  { Usage, CPUAccessFlags = 0 }: ResourceFlags & { CPUAccessFlags?: number },
-  type: number,
-): string | null {
+function typeProblem({ desc: { Usage, CPUAccessFlags = 0 }, resource }: ResourceObject, type: number): string | null {
   const isDynamic = Usage === api.D3D11_USAGE_DYNAMIC;
   if (isDynamic && type < api.D3D11_MAP_WRITE_DISCARD) return 'it is DYNAMIC';
-  if (!isDynamic && type === api.D3D11_MAP_WRITE_DISCARD) return 'it is not DYNAMIC';
+  if (!isDynamic && type >= api.D3D11_MAP_WRITE_DISCARD) return 'it is not DYNAMIC';
+  if (type === api.D3D11_MAP_WRITE_NO_OVERWRITE && resource.dimension !== 'buffer') return 'it is no buffer';
   const reads = type === api.D3D11_MAP_READ || type === api.D3D11_MAP_READ_WRITE;
   if (reads && !(CPUAccessFlags & api.D3D11_CPU_ACCESS_READ)) return 'it lacks D3D11_CPU_ACCESS_READ';
   if (type !== api.D3D11_MAP_READ && !(CPUAccessFlags & api.D3D11_CPU_ACCESS_WRITE))
@@ -31,7 +32,31 @@ export class Mappings implements Inspector {
   /** By resource and subresource, the event of the Map. */
   private readonly mapped = new Map<number, Map<number, number>>();
 
+  /** What each recording of a deferred context has mapped with WRITE_DISCARD. */
+  private readonly discarded = new WeakMap<Recording, Set<number>>();
+
   constructor(private readonly pass: Pass) {}
+
+  /** A deferred context has no contents to give, so it must discard first. */
+  beforeCall(call: Call): void {
+    if (call.method !== 'ID3D11DeviceContext.Map' || failed(call)) return;
+    const context = this.pass.runtime.d3d11.objects.find(call.object);
+    if (context?.type !== 'deferred context') return;
+    const { pResource: resource, MapType: type } = call.args;
+    const discarded = this.discarded.get(context.recording) ?? new Set<number>();
+    if (type === api.D3D11_MAP_WRITE_DISCARD)
+      return void this.discarded.set(context.recording, discarded.add(resource));
+    const promises = type === api.D3D11_MAP_WRITE_NO_OVERWRITE;
+    if (promises && discarded.has(resource)) return;
+    const message = `A deferred context maps it with ${typeName(type)}${promises ? ' before it has with WRITE_DISCARD' : ''}.`;
+    this.pass.report({
+      ...siteOfCall(call),
+      rule: INVALID_MAP,
+      id: promises ? NO_DISCARD : INVALID_TYPE,
+      message,
+      resource,
+    });
+  }
 
   event(event: Event): void {
     const { call } = event;
@@ -45,9 +70,8 @@ export class Mappings implements Inspector {
     const report = (message: string, id: number, harmless = false): void =>
       this.pass.report({ ...siteOf(event), rule: INVALID_MAP, message, id, resource, cause, harmless });
     if (call.method === 'ID3D11DeviceContext.Map') {
-      const problem = typeProblem(owner.desc, call.args.MapType);
-      if (problem)
-        report(`It is mapped with ${TYPES[call.args.MapType] || 'no valid type'}, but ${problem}.`, INVALID_TYPE);
+      const problem = typeProblem(owner, call.args.MapType);
+      if (problem) report(`It is mapped with ${typeName(call.args.MapType)}, but ${problem}.`, INVALID_TYPE);
       else if (cause !== undefined) report('It is mapped while it is mapped already.', ALREADY_MAPPED);
       this.mapped.set(resource, open.set(call.args.Subresource, event.id));
     } else {

@@ -1,7 +1,10 @@
-import { USED_AFTER_RELEASE } from '../../../runtime/d3d12/rules.js';
+import { INVALID_DESCRIPTOR, USED_AFTER_RELEASE } from '../../../runtime/d3d12/rules.js';
+import { UNKNOWN_OBJECT } from '../../../runtime/pipeline/rules.js';
 import type { Call } from '../../../trace/call.js';
 import type { Inspector } from '../inspector.js';
 import type { CheckFinding } from '../site.js';
+
+const ABOUT_USE = [USED_AFTER_RELEASE, INVALID_DESCRIPTOR, UNKNOWN_OBJECT];
 
 /** Where each object was released. */
 export class Releases implements Inspector {
@@ -24,7 +27,7 @@ export class Releases implements Inspector {
 
   /** Adds the release to a finding on a use that comes after it. */
   explained(finding: CheckFinding): CheckFinding {
-    if (finding.rule !== USED_AFTER_RELEASE || finding.resource === undefined) return finding;
-    return { ...finding, causeCall: this.calls.get(finding.resource)?.index };
+    const release = ABOUT_USE.includes(finding.rule) && this.calls.get(finding.resource ?? 0);
+    return release ? { ...finding, causeCall: release.index } : finding;
   }
 }

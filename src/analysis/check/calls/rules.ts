@@ -24,11 +24,19 @@ export const INVALID_VIEW: Rule = {
   fix: 'Create the resource with the flags that its views need, and as TYPELESS if they differ in format.',
 };
 
+export const MISSING_BIND_FLAG: Rule = {
+  name: 'missing-bind-flag',
+  severity: 'error',
+  summary:
+    'A D3D11 buffer is bound as vertices, indices, constants or stream output without the flag for that. Windows binds nothing.',
+  fix: 'Add the flag to the BindFlags of the buffer.',
+};
+
 export const REFUSED_COPY: Rule = {
   name: 'refused-copy',
   severity: 'error',
   summary:
-    'A copy or resolve breaks a rule of Windows on formats, alignment, whole subresources or overlap. A warning where newer runtimes or common drivers allow it.',
+    'A copy, update or resolve breaks a rule of Windows on formats, usage, alignment, whole subresources or overlap. A warning where newer runtimes or common drivers allow it.',
   fix: 'Use formats of one family and the footprints that GetCopyableFootprints gives, and copy between different subresources.',
 };
 
@@ -43,7 +51,7 @@ export const INVALID_MAP: Rule = {
   name: 'invalid-map',
   severity: 'error',
   summary:
-    'A D3D11 Map does not suit the usage of its resource, or maps it a second time. A warning for an Unmap with no Map.',
+    'A D3D11 Map does not suit its resource or its deferred context, or maps it a second time. A warning for an Unmap with no Map.',
   fix: 'Map DYNAMIC resources with WRITE_DISCARD or WRITE_NO_OVERWRITE and STAGING ones with READ or WRITE, once at a time.',
 };
 

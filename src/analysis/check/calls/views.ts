@@ -27,6 +27,11 @@ const BIND_FLAGS = {
   dsv: 'D3D11_BIND_DEPTH_STENCIL',
 } as const;
 
+const SWAP_CHAIN_USAGES: Partial<Record<ViewUsage, string>> = {
+  srv: 'DXGI_USAGE_SHADER_INPUT',
+  uav: 'DXGI_USAGE_UNORDERED_ACCESS',
+};
+
 const RESOURCE_FLAGS = {
   uav: 'D3D12_RESOURCE_FLAG_ALLOW_UNORDERED_ACCESS',
   rtv: 'D3D12_RESOURCE_FLAG_ALLOW_RENDER_TARGET',
@@ -43,9 +48,8 @@ interface ViewArgs {
 const isRaw = (view: View): boolean => view.kind === 'buffer' && !view.format && !view.stride;
 
 function lackingFlag11({ desc, parent }: ResourceObject, view: View, usage: ViewUsage): string | null {
-  // The flags of a back buffer are not kept.
-  if (parent) return null;
-  if (!(desc.BindFlags & api[BIND_FLAGS[usage]])) return BIND_FLAGS[usage];
+  if (!(desc.BindFlags & api[BIND_FLAGS[usage]]))
+    return (parent === 'swap-chain' && SWAP_CHAIN_USAGES[usage]) || BIND_FLAGS[usage];
   const needed = isRaw(view)
     ? 'D3D11_RESOURCE_MISC_BUFFER_ALLOW_RAW_VIEWS'
     : view.kind === 'texture' && view.dimension.startsWith('cube')

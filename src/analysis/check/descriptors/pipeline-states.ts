@@ -1,12 +1,11 @@
 // A D3D12 pipeline state is compiled for one root signature, one set of target formats and one type of topology.
-import { isDeepStrictEqual } from 'node:util';
 import { formatName } from '../../../formats/table.js';
 import type { D3D12_GRAPHICS_PIPELINE_STATE_DESC, D3D12_PIPELINE_STATE_STREAM_DESC } from '../../../generated/api.js';
 import * as api from '../../../generated/enums.js';
 import type { DrawState } from '../../../ops/op.js';
 import { BoundList } from '../../../runtime/d3d12/bound/describe.js';
 import type { Pipeline } from '../../../runtime/d3d12/objects/pipelines.js';
-import type { RootSignature } from '../../../runtime/d3d12/objects/root-signature.js';
+import { sameSignature, type RootSignature } from '../../../runtime/d3d12/objects/root-signature.js';
 import { failed, type Call } from '../../../trace/call.js';
 import type { Inspector, Pass, Step } from '../inspector.js';
 import { bindingText } from '../pipeline/bindings.js';
@@ -113,8 +112,7 @@ function* signatureFaults({ programs, fixed, bySlot }: Pipeline, bound: RootSign
   if (own?.unsupported || bound?.unsupported) return;
   const needsOne = programs.some(({ shader }) => shader.bindings.length > 0);
   if (!bound) yield { ...fault('No root signature is set.', bySlot.compute ? 952 : 200), harmless: !needsOne };
-  // Windows gives equal root signatures one object, and Wine does not.
-  else if (own && !isDeepStrictEqual({ ...own, id: 0 }, { ...bound, id: 0 }))
+  else if (own && !sameSignature(own, bound))
     yield {
       ...fault("The root signature that is set is not the pipeline state's.", bySlot.compute ? 953 : 201),
       harmless: !needsOne,

@@ -21,15 +21,23 @@ export const UNSET_BINDING: Rule = {
   name: 'unset-binding',
   severity: 'error',
   summary:
-    'A shader uses a register for which no root argument is set, or whose slot holds no descriptor of its kind. It reads as zero here; on a GPU it is undefined.',
-  fix: 'Set the root argument, and fill the table with views or null descriptors.',
+    'A shader uses a register whose root argument is null or not set since the root signature was, or whose slot holds no descriptor of its kind. On a GPU that is undefined.',
+  fix: 'Set the root argument after the root signature, and fill the table with views or null descriptors.',
 };
 
 export const UNBOUND_HEAP: Rule = {
   name: 'unbound-heap',
   severity: 'error',
-  summary: 'A shader uses a descriptor table whose heap is not bound, or has not been since the table was set.',
+  summary:
+    'A shader uses a descriptor table whose heap is not shader-visible or not bound, or has not been bound since the table was set.',
   fix: 'Call SetDescriptorHeaps first, and set the tables again after each change of heaps.',
+};
+
+export const COPY_FROM_VISIBLE_HEAP: Rule = {
+  name: 'copy-from-visible-heap',
+  severity: 'warning',
+  summary: 'Descriptors are copied from a shader-visible heap. That is against the rules, and slow where it works.',
+  fix: 'Create the descriptors in a heap that is not shader-visible, and copy them from there.',
 };
 
 export const STATIC_DESCRIPTOR_CHANGED: Rule = {

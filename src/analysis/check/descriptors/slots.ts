@@ -7,6 +7,7 @@ import type { Pass } from '../inspector.js';
 import { siteOfCall } from '../site.js';
 import type { Moment, Order } from '../sync/order.js';
 import { DESCRIPTOR_IN_FLIGHT } from '../sync/rules.js';
+import { COPY_FROM_VISIBLE_HEAP } from './rules.js';
 
 export interface Reader {
   readonly moment: Moment;
@@ -29,6 +30,13 @@ function destinationsOf(call: Call): (readonly [CpuDescriptor, number])[] | null
     return 'DestDescriptor' in call.args ? [[call.args.DestDescriptor, 1]] : null;
   const { pDestDescriptorRangeStarts: starts, pDestDescriptorRangeSizes: sizes } = call.args;
   return starts && starts.map((start, i) => [start, sizes?.[i] ?? 1]);
+}
+
+function copiedFrom({ method, args }: Call): readonly CpuDescriptor[] {
+  if (method === 'ID3D12Device.CopyDescriptors') return args.pSrcDescriptorRangeStarts ?? [];
+  return method === 'ID3D12Device.CopyDescriptorsSimple' && args.NumDescriptors > 0
+    ? [args.SrcDescriptorRangeStart]
+    : [];
 }
 
 /** Resources are the same only if they are one object. */
@@ -60,6 +68,7 @@ export class Slots {
   }
 
   beforeCall(call: Call): void {
+    if (this.pass.doubts) this.judgeSources(call);
     for (const [{ heap: id, slot: first }, count] of destinationsOf(call) ?? []) {
       const heap = this.pass.runtime.d3d12.device.objects.get(id);
       if (heap?.type !== 'descriptor heap' || !heap.shaderVisible || first + count > heap.size) continue;
@@ -77,6 +86,15 @@ export class Slots {
         if (old?.kind !== entry?.kind || !same(old?.descriptors, entry?.descriptors))
           this.changed(heap, first + i, call);
       });
+    }
+  }
+
+  private judgeSources(call: Call): void {
+    for (const { heap: id } of copiedFrom(call)) {
+      const heap = this.pass.runtime.d3d12.device.objects.get(id);
+      if (heap?.type !== 'descriptor heap' || !heap.shaderVisible) continue;
+      const message = 'Descriptors are copied from this heap, but the CPU may only write to a shader-visible one.';
+      return this.pass.report({ ...siteOfCall(call), rule: COPY_FROM_VISIBLE_HEAP, id: 654, message, resource: id });
     }
   }
 

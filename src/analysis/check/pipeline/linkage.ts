@@ -1,4 +1,5 @@
 // Stages pass values by register, not by name. So each must declare what the one before gives, in the same place.
+import type { StreamOutputLayout } from '../../../ops/pipeline.js';
 import { maskText } from '../../../shader/dxbc/disassemble.js';
 import { NO_REGISTER, SystemValue, type SignatureElement } from '../../../shader/interface.js';
 import type { Shader } from '../../../shader/shader.js';
@@ -81,6 +82,24 @@ function* signatureFaults(
       ids,
       // D3D12 refuses to create such a pipeline at all.
       harmless: api === 'd3d11' && (fromRasteriser || (readMask(consumer, input) & spoiled) === 0),
+    };
+  }
+}
+
+export function* streamOutputFaults({ stage, outputs }: Shader, { entries }: StreamOutputLayout): Generator<Fault> {
+  for (const { stream, semanticName, semanticIndex, startComponent, componentCount: count } of entries) {
+    if (semanticName === null) continue;
+    const semantic = { semanticName, semanticIndex };
+    const output = findSemantic(
+      outputs.filter((each) => each.stream === stream),
+      semantic,
+    );
+    const given = output ? componentCount(output.mask) : 0;
+    if (startComponent + count <= given) continue;
+    yield {
+      rule: LINKAGE_MISMATCH,
+      message: `Stream output takes ${semanticText(semantic)}, but the ${stage} shader ${output ? `gives only ${given} of its components` : 'has no such output'}.`,
+      ids: output ? { d3d11: 187, d3d12: 88 } : { d3d11: 186, d3d12: 87 },
     };
   }
 }

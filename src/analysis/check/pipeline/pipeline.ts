@@ -52,6 +52,7 @@ export class PipelineInspector implements Inspector {
       scissors,
       streamOutput,
       counters,
+      state.sampleMask,
     ];
   }, targetFaults);
 

@@ -5,7 +5,7 @@ export const LINKAGE_MISMATCH: Rule = {
   name: 'linkage-mismatch',
   severity: 'error',
   summary:
-    'A shader input is missing from the stage or input layout before it, or has another register, mask or type there. A warning in D3D11 if nothing reads it.',
+    'A shader input or stream-output entry is missing from the stage or input layout before it, or has another register, mask or type there. A warning in D3D11 if nothing reads it.',
   fix: 'Declare the inputs in the same order and with the same types as the outputs before them, best by sharing one struct.',
 };
 
@@ -13,7 +13,7 @@ export const STAGE_MISMATCH: Rule = {
   name: 'stage-mismatch',
   severity: 'error',
   summary:
-    'The topology and the stages disagree on primitives, control points, domain or payload, or no stage gives a position. A warning for control points that nothing reads.',
+    'The topology and the stages disagree on primitives, control points, domain or payload, no stage gives a position, or DXBC is mixed with DXIL. A warning for control points that nothing reads.',
   fix: 'Bind shaders that were written for each other, and the topology that the first of them takes.',
 };
 
@@ -43,7 +43,7 @@ export const BINDING_MISMATCH: Rule = {
   name: 'binding-mismatch',
   severity: 'error',
   summary:
-    'A shader uses a view or sampler of another dimension, sample count, type, stride or kind than it declares, or a counter that is missing.',
+    'A shader uses a view or sampler of another dimension, sample count, type, stride or kind than it declares, a format that has no atomics, or a counter that is missing. A warning for a comparison in a format that few devices compare.',
   fix: 'Bind a view or sampler that matches the declaration, or change the declaration.',
 };
 
@@ -58,7 +58,8 @@ export const OUTPUT_MISMATCH: Rule = {
 export const TARGET_MISMATCH: Rule = {
   name: 'target-mismatch',
   severity: 'error',
-  summary: 'The render targets and the depth buffer of a draw differ in size or sample count.',
+  summary:
+    'The render targets and the depth buffer of a draw differ in size, dimension, slices or samples, or two of them are one subresource.',
   fix: 'Create all of them with one size and sample count, and again after a resize.',
 };
 
@@ -67,6 +68,13 @@ export const NO_TARGET: Rule = {
   severity: 'warning',
   summary: 'A pixel shader writes a colour, but the draw has nothing to write to.',
   fix: 'Bind a render target. In D3D11 a flip-model Present unbinds the back buffer, so bind it in every frame.',
+};
+
+export const DRAWS_NOTHING: Rule = {
+  name: 'draws-nothing',
+  severity: 'warning',
+  summary: 'The sample mask is 0 or the viewport has no area, as in a description that was left zeroed.',
+  fix: 'Set SampleMask to 0xffffffff, and give the viewport a width and a height.',
 };
 
 export const NO_SCISSOR: Rule = {

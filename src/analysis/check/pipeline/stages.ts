@@ -3,9 +3,9 @@ import { counted } from '../../../io/text.js';
 import type { DrawState } from '../../../ops/op.js';
 import { mapStages, stagesOf, type Stages } from '../../../ops/stages.js';
 import { SystemValue } from '../../../shader/interface.js';
-import type { Shader } from '../../../shader/shader.js';
+import { isDxil, type Shader } from '../../../shader/shader.js';
 import type { Api, Fault, MessageIds } from '../site.js';
-import { linkageFaults } from './linkage.js';
+import { linkageFaults, streamOutputFaults } from './linkage.js';
 import { STAGE_MISMATCH } from './rules.js';
 
 const BEFORE_FIRST_PATCH_LIST = 32;
@@ -81,6 +81,8 @@ export function stageFaults(state: DrawState, api: Api): Fault[] {
     const message = `The ${last.stage} shader gives the rasteriser no SV_Position.`;
     faults.push(fault(message, { d3d11: 362, d3d12: 682 }));
   }
+  if (new Set(chain.map(isDxil)).size > 1) faults.push(fault('Some shaders are DXBC and others DXIL.', {}));
+  if (last && state.streamOutput) faults.push(...streamOutputFaults(last, state.streamOutput));
   for (let i = 1; i < chain.length; i++) faults.push(...linkageFaults(chain[i - 1], chain[i], stream, api));
   return faults;
 }

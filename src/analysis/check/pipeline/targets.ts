@@ -1,15 +1,17 @@
 // The targets of a draw against each other, the pixel shader and the blend state.
 import { formatInfo } from '../../../formats/table.js';
+import { unwrittenOutputsOf } from '../../../gpu/shader/watch/twins.js';
 import { counted } from '../../../io/text.js';
 import type { TextureView } from '../../../ops/bindings.js';
 import { extentOf } from '../../../ops/geometry.js';
 import type { DrawState } from '../../../ops/op.js';
 import type { TargetBlend } from '../../../ops/pipeline.js';
 import { stagesOf } from '../../../ops/stages.js';
+import { partsOverlap } from '../../../runtime/d3d12/tracking/resource-part.js';
 import type { Shader, SignatureElement } from '../../../shader/shader.js';
 import type { Api, Fault, MessageIds } from '../site.js';
 import { findSemantic } from './linkage.js';
-import { NO_SCISSOR, NO_TARGET, OUTPUT_MISMATCH, TARGET_MISMATCH } from './rules.js';
+import { DRAWS_NOTHING, NO_SCISSOR, NO_TARGET, OUTPUT_MISMATCH, TARGET_MISMATCH } from './rules.js';
 import { rasterises } from './stages.js';
 
 const ALPHA = 8;
@@ -29,6 +31,13 @@ function colorOutput(shader: Shader, semanticIndex: number): SignatureElement | 
   return findSemantic(shader.outputs, { semanticName: 'SV_Target', semanticIndex });
 }
 
+function writtenMask(shader: Shader, register: number): number {
+  let mask = 0;
+  for (const each of shader.declarations.outputs) if (each.register === register) mask |= each.mask;
+  for (const word of unwrittenOutputsOf(shader)) if (word >> 2 === register) mask &= ~(1 << (word & 3));
+  return mask;
+}
+
 function outputFault(shader: Shader, slot: number, view: TextureView, blend: TargetBlend): Fault | null {
   const output = colorOutput(shader, slot);
   if (!output || blend.writeMask === 0) return null;
@@ -44,10 +53,7 @@ function outputFault(shader: Shader, slot: number, view: TextureView, blend: Tar
     return fault(`Target ${slot} is ${name}, which cannot be blended.`, { d3d11: 376, d3d12: 676 });
   if (blend.logicOp !== null && numeric !== 'uint')
     return fault(`Target ${slot} is ${name}, but a logic op needs a UINT format.`, { d3d11: 3146079, d3d12: 678 });
-  const written = shader.declarations.outputs.reduce(
-    (all, each) => (each.register === output.register ? all | each.mask : all),
-    0,
-  );
+  const written = writtenMask(shader, output.register);
   if (!(written & ALPHA) && blendsWith(blend, SOURCE_ALPHA_FACTORS))
     return fault(`Target ${slot} is blended by an alpha that the pixel shader does not write.`, { d3d12: 974 });
   const lacking = channels.filter(({ component }) => blend.writeMask & ~written & (1 << component));
@@ -104,6 +110,14 @@ function setFault(state: DrawState, api: Api): Fault | null {
     const { samples } = view.resource;
     if (samples !== first.resource.samples)
       return fault(`has ${counted(samples, 'sample')}`, `has ${first.resource.samples}`);
+    if (api === 'd3d11') {
+      const [own, other] = [view, first].map(({ resource }) => resource.dimension.toUpperCase());
+      if (own !== other) return fault(`is a ${own} texture`, `a ${other} one`);
+      if (view.resource.centeredSamples !== first.resource.centeredSamples)
+        return fault('has one sample pattern', 'another');
+      if (view === depth ? view.sliceCount < first.sliceCount : view.sliceCount !== first.sliceCount)
+        return fault(`has ${counted(view.sliceCount, 'slice')}`, `has ${first.sliceCount}`);
+    }
     // Windows takes a depth buffer that is larger, though its reference pages do not say so.
     const fits =
       view === depth ? b.width >= a.width && b.height >= a.height : b.width === a.width && b.height === a.height;
@@ -112,6 +126,29 @@ function setFault(state: DrawState, api: Api): Fault | null {
       return fault(`is ${b.width}x${b.height}`, `is ${a.width}x${a.height}`);
   }
   return null;
+}
+
+/** D3D11 refuses such a set when it is bound. */
+function repeatedTarget({ targets, blend }: DrawState): Fault | null {
+  const written = targets.map((view, slot) => (blend.targets[slot].writeMask === 0 ? null : view));
+  for (const [slot, view] of written.entries()) {
+    const first = view
+      ? written.findIndex((other) => other?.resource === view.resource && partsOverlap(other, view))
+      : slot;
+    if (first === slot) continue;
+    const message = `Targets ${first} and ${slot} are the same subresource, so what it gets is undefined.`;
+    return { rule: TARGET_MISMATCH, message, resource: view!.resource.id, ids: REFUSED_SET };
+  }
+  return null;
+}
+
+function emptinessFault({ scissors, viewports, sampleMask }: DrawState): Fault | null {
+  if (scissors?.length === 0)
+    return { rule: NO_SCISSOR, message: 'No scissor rect is set, so nothing is drawn.', ids: { d3d12: 695 } };
+  if (viewports.every(({ width, height }) => width === 0 || height === 0))
+    return { rule: DRAWS_NOTHING, message: 'The viewport has no area, so nothing is drawn.' };
+  if (sampleMask !== 0) return null;
+  return { rule: DRAWS_NOTHING, message: 'The sample mask is 0, so nothing is drawn.', ids: { d3d12: 1352 } };
 }
 
 function hasOtherEffects({ stages, streamOutput, counters }: DrawState): boolean {
@@ -123,15 +160,16 @@ export function targetFaults(state: DrawState, api: Api): Fault[] {
   if (!rasterises(state)) return [];
   const shader = state.stages.pixel?.shader;
   const faults = shader ? [...outputFaults(state, shader)] : [];
-  const mismatch = setFault(state, api);
+  const mismatch = setFault(state, api) ?? repeatedTarget(state);
   if (mismatch) faults.push(mismatch);
   if (!state.depthTarget && !state.targets.some(Boolean)) {
     if (shader && colorOutput(shader, 0) && !hasOtherEffects(state)) {
       const message = 'No render target or depth buffer is bound, so the draw has no effect.';
       faults.push({ rule: NO_TARGET, message, ids: { d3d11: 3146081, d3d12: 679 } });
     }
-  } else if (state.scissors?.length === 0 && state.viewports.length > 0 && !state.streamOutput) {
-    faults.push({ rule: NO_SCISSOR, message: 'No scissor rect is set, so nothing is drawn.', ids: { d3d12: 695 } });
+  } else if (state.viewports.length > 0 && !state.streamOutput) {
+    const empty = emptinessFault(state);
+    if (empty) faults.push(empty);
   }
   return faults;
 }

@@ -1,18 +1,19 @@
 // Turns the accesses that a followed shader tells of into the elements that it touched.
 import { planesOf } from '../../../formats/planes.js';
 import { formatInfo } from '../../../formats/table.js';
-import type { Site } from '../../../gpu/shader/watch/sites.js';
+import type { AccessSite } from '../../../gpu/shader/watch/sites.js';
 import type { BufferView, Descriptor, Stage, TextureView } from '../../../ops/bindings.js';
 import { descriptorAt } from '../../../ops/descriptor-table.js';
 import { extentOf } from '../../../ops/geometry.js';
 import { ROW_BYTES, type ShaderBinding } from '../../../shader/interface.js';
+import { operandsOf } from '../../../shader/ir/signatures.js';
 import { SHAPES } from '../../../shader/shapes.js';
 import { elementAt, FootprintBuilder } from '../footprint.js';
 import type { AccessKind, Touch } from '../touches.js';
 
-type AccessSite = Extract<Site, { kind: 'access' }>;
-/** An operand of the access, in the lane in hand. */
-export type Operand = (nth: number) => number;
+/** An operand of the access, in the invocation in hand. */
+type Operand = (nth: number) => number;
+type RunVisitor = (start: number, end: number) => void;
 
 interface Touched {
   readonly binding: number;
@@ -26,8 +27,8 @@ interface Touched {
 /** A store has a handle and three words of address before its values. */
 const STORE_OPERANDS = 4;
 
-function addBytes(
-  builder: FootprintBuilder,
+function visitBytes(
+  visit: RunVisitor,
   view: BufferView,
   { statement, wanted }: AccessSite,
   { shape, stride }: ShaderBinding,
@@ -35,7 +36,7 @@ function addBytes(
 ): void {
   const base = (view.resource.placement?.offset ?? 0) + view.offset;
   const add = (start: number, bytes: number): void =>
-    void (start + bytes <= view.size && builder.add(base + start, base + start + bytes));
+    void (start + bytes <= view.size && visit(base + start, base + start + bytes));
   if (statement.op === 'load-row') return wanted.forEach((word) => add(ROW_BYTES * operand(1) + 4 * word, 4));
   if (shape === 'buffer' || !('bytes' in statement)) {
     const bytes = view.format ? formatInfo(view.format).bytes : 4;
@@ -48,8 +49,8 @@ function addBytes(
   else for (let word = 0; word < statement.args.length - STORE_OPERANDS; word++) add(start + bytes * word, bytes);
 }
 
-function addTexel(
-  builder: FootprintBuilder,
+function visitTexel(
+  visit: RunVisitor,
   view: TextureView,
   { statement }: AccessSite,
   { shape }: ShaderBinding,
@@ -65,7 +66,33 @@ function addTexel(
   const { width, height, layers } = extentOf(resource, plane, view.mip + mip);
   if (x >= width || y >= height || z >= (box?.back ?? layers)) return;
   const element = elementAt({ resource, plane, mip: view.mip + mip, slice: view.slice + slice }, x, y, z);
-  builder.add(element, element + 1);
+  visit(element, element + 1);
+}
+
+/** Visits each word or texel that an access reaches, as a run of the resource that holds the bytes. */
+export function forEachRun(
+  view: TextureView | BufferView,
+  site: AccessSite,
+  binding: ShaderBinding,
+  operand: Operand,
+  visit: RunVisitor,
+): void {
+  if (['sample', 'size', 'count'].includes(site.statement.op)) return;
+  if (view.kind === 'buffer') visitBytes(visit, view, site, binding, operand);
+  else visitTexel(visit, view, site, binding, operand);
+}
+
+/** Null if it is no store. A typed store drops the components that the format of its view lacks. */
+export function storedWords(
+  { statement }: AccessSite,
+  operand: Operand,
+  view?: TextureView | BufferView,
+): number[] | null {
+  const operands = statement.args.map((_, i) => i);
+  if (statement.op === 'store-words') return operandsOf(statement, operands).words.map(operand);
+  if (statement.op !== 'store-texel') return null;
+  const channels = view?.format ? formatInfo(view.format).channels.length : 4;
+  return operandsOf(statement, operands).components.slice(0, channels).map(operand);
 }
 
 export class StageAccesses {
@@ -87,8 +114,7 @@ export class StageAccesses {
     const kind = op === 'atomic' ? 'atomic' : op === 'store-texel' || op === 'store-words' ? 'write' : 'read';
     const builder = (touched.builders[kind] ??= new FootprintBuilder());
     const binding = this.stage.shader.bindings[site.bindings[0]];
-    if (view.kind === 'buffer') addBytes(builder, view, site, binding, operand);
-    else addTexel(builder, view, site, binding, operand);
+    forEachRun(view, site, binding, operand, (start, end) => builder.add(start, end));
   }
 
   touches(): Touch[] {

@@ -23,3 +23,11 @@ export const SHARED_MEMORY_RACE: Rule = {
   summary: 'Two threads of a group reach one word of group-shared memory, one changes it, and no barrier lies between.',
   fix: 'Call GroupMemoryBarrierWithGroupSync between the two accesses, or make both atomic.',
 };
+
+export const DISPATCH_RACE: Rule = {
+  name: 'dispatch-race',
+  severity: 'error',
+  summary:
+    'A thread of a dispatch reads an element of a UAV that another one changes, with no barrier or atomic. A warning if both only write.',
+  fix: 'Read from one resource and write to another, use atomics, or split the work into two dispatches.',
+};

@@ -12,7 +12,7 @@ const WIRES = 4096;
 /** Many shaders read garbage and drop it, in every frame. So only the first events of each place are followed. */
 const FOLLOWED_TRIPS = 4;
 
-const TRIPPING: WatchMode = { faults: 'all', accesses: false, response: 'trip' };
+const TRIPPING: WatchMode = { faults: 'all', accesses: null, response: 'trip' };
 
 export class Tripwires implements Inspector {
   private gpu: Gpu | null = null;

@@ -4,8 +4,8 @@ import { forEachTwin } from '../../../gpu/shader/watch/twins.js';
 import { remembering } from '../../../io/remembering.js';
 import type { Stage } from '../../../ops/bindings.js';
 import { stagesOfOp } from '../../../ops/work.js';
-import { BoundList } from '../../../runtime/d3d12/bound/describe.js';
 import type { Shader } from '../../../shader/shader.js';
+import { isRootArgument } from '../descriptors/sources.js';
 import type { Step } from '../inspector.js';
 
 const NONE: readonly number[] = [];
@@ -14,12 +14,10 @@ const hasBuffers = remembering(({ bindings }: Shader) =>
   bindings.some(({ shape }) => shape === 'raw' || shape === 'structured'),
 );
 
-/** The bindings that are root descriptors, which have no bounds check. */
-function rootBuffers({ event: { bound }, op }: Step, shader: Shader): readonly number[] {
-  if (!(bound instanceof BoundList) || !hasBuffers(shader)) return NONE;
-  const program = bound.state.pipeline?.programs.find((each) => each.shader === shader);
-  const sources = program?.sourcesUnder((op.kind === 'draw' ? bound.graphics : bound.compute).signature) ?? [];
-  return sources.flatMap(([source], i) => (source?.from === 'root' && shader.bindings[i].kind !== 'cbv' ? [i] : []));
+/** The bindings that are root SRVs or UAVs. */
+function rootBuffers(step: Step, shader: Shader): readonly number[] {
+  if (!hasBuffers(shader)) return NONE;
+  return shader.bindings.flatMap(({ kind }, i) => (kind !== 'cbv' && isRootArgument(step, shader, i) ? [i] : []));
 }
 
 /** Calls `visit` for each stage of an op that has anything to watch. */

@@ -3,7 +3,7 @@ import { SEVERAL_THREADS, type Range, type Site, type Storage } from '../../../g
 import { listingOf, type Shader } from '../../../shader/shader.js';
 import { bindingText } from '../pipeline/bindings.js';
 import { semanticText } from '../pipeline/linkage.js';
-import { type CheckFinding, type Site as Place } from '../site.js';
+import type { CheckFinding, ShaderPlace, Site as Place } from '../site.js';
 import { INDEX_OUT_OF_RANGE, SHARED_MEMORY_RACE, UNWRITTEN_VALUE } from './rules.js';
 
 export type FaultSite = Exclude<Site, { kind: 'access' }>;
@@ -51,19 +51,27 @@ function deed(shader: Shader, site: FaultSite): string {
   return `${site.writes ? 'writes' : 'reads'} ${RANGES[site.range][0]}${of}`;
 }
 
+export function shaderPlace(shader: Shader, instruction: number): ShaderPlace {
+  return { stage: shader.stage, hash: shader.hash, instruction, text: listingOf(shader)[instruction]?.trim() ?? '' };
+}
+
+export function instructionText(shader: Shader, instruction: number): string {
+  return `instruction ${instruction}, \`${shaderPlace(shader, instruction).text}\``;
+}
+
 /** `reached` says where a value that was read ended up. */
 export function incidentFinding(
   { shader, site, thread, details }: Incident,
   place: Place,
   reached?: { readonly text: string; readonly resource: number; readonly pixel?: readonly number[] },
 ): CheckFinding {
-  const listing = listingOf(shader);
-  const instruction = (at: number): string => `instruction ${at}, \`${listing[at]?.trim()}\``;
-  const sentences = [`${thread ? `Thread ${thread.join(',')} does` : 'It does'} so at ${instruction(site.place)}.`];
+  const sentences = [
+    `${thread ? `Thread ${thread.join(',')} does` : 'It does'} so at ${instructionText(shader, site.place)}.`,
+  ];
   if (site.kind === 'range') sentences.push(`The ${RANGES[site.range][1]} is ${details[0]}.`);
   if (site.kind === 'race') {
     const other = details[1] >= SEVERAL_THREADS ? 'several threads' : `thread ${details[1]}`;
-    sentences.push(`The other side is ${other} of its group, at ${instruction(details[2])}.`);
+    sentences.push(`The other side is ${other} of its group, at ${instructionText(shader, details[2])}.`);
   }
   if (reached) sentences.push(`The value reaches ${reached.text}.`);
   return {
@@ -74,10 +82,7 @@ export function incidentFinding(
     detail: sentences.join(' '),
     resource: reached?.resource,
     shader: {
-      stage: shader.stage,
-      hash: shader.hash,
-      instruction: site.place,
-      text: listing[site.place]?.trim() ?? '',
+      ...shaderPlace(shader, site.place),
       ...(thread && { thread }),
       ...(reached?.pixel && { pixel: reached.pixel }),
     },

@@ -3,9 +3,10 @@ import { failed, type Call } from '../../../trace/call.js';
 import type { Inspector, Pass } from '../inspector.js';
 import { siteOfCall } from '../site.js';
 import type { Lifetimes } from './lifetimes.js';
-import { ALLOCATOR_IN_FLIGHT, ALLOCATOR_MISUSE } from './rules.js';
+import type { Moment, Order } from './order.js';
+import { ALLOCATOR_IN_FLIGHT, ALLOCATOR_MISUSE, LIST_IN_FLIGHT } from './rules.js';
 
-const [CONTENTION, WAS_RESET, CANNOT_RESET, WRONG_TYPE, SYNC] = [540, 541, 543, 549, 552];
+const [CONTENTION, WAS_RESET, CANNOT_RESET, WRONG_TYPE, SYNC, LIST_SYNC] = [540, 541, 543, 549, 552, 553];
 
 interface Allocator {
   readonly id: number;
@@ -19,6 +20,8 @@ interface List {
   readonly type: number;
   /** Its own allocator first, then those of its bundles, each with the call at which recording on it began. */
   memory: Map<Allocator, number>;
+  /** Its last submit since it was recorded. */
+  submit?: Moment;
 }
 
 export class Allocators implements Inspector {
@@ -27,6 +30,7 @@ export class Allocators implements Inspector {
 
   constructor(
     private readonly pass: Pass,
+    private readonly order: Order,
     private readonly lifetimes: Lifetimes,
   ) {}
 
@@ -68,6 +72,7 @@ export class Allocators implements Inspector {
     this.close(id);
     const [list, allocator] = [this.lists.get(id), this.allocators.get(allocatorId)];
     if (!list) return;
+    list.submit = undefined;
     list.memory = new Map(allocator && [[allocator, call.index]]);
     if (!allocator) return;
     if (allocator.type !== list.type)
@@ -83,6 +88,7 @@ export class Allocators implements Inspector {
 
   private execute(ids: readonly number[], call: Call): void {
     const moment = { queue: call.object, time: call.index };
+    for (const id of ids) this.submit(id, moment, call);
     for (const [allocator, since] of ids.flatMap((id) => [...(this.lists.get(id)?.memory ?? [])])) {
       if (allocator.lastReset < since) this.lifetimes.need(allocator.id, moment, call);
       else
@@ -94,6 +100,24 @@ export class Allocators implements Inspector {
           allocator.lastReset,
         );
     }
+  }
+
+  private submit(id: number, moment: Moment, call: Call): void {
+    const list = this.lists.get(id);
+    if (!list) return;
+    const last = list.submit;
+    list.submit = moment;
+    if (!last || this.order.isFinished(last)) return;
+    const message = 'The list is executed again, and the CPU has not waited for its last submit.';
+    const finding = {
+      ...siteOfCall(call),
+      rule: LIST_IN_FLIGHT,
+      id: LIST_SYNC,
+      message,
+      resource: id,
+      causeCall: last.time,
+    };
+    this.order.onRace(last, () => this.pass.report(finding));
   }
 
   private reset(call: Call): void {

@@ -61,6 +61,8 @@ interface Pending {
   readonly resource: Resource;
   readonly scope: number;
   readonly unordered: boolean;
+  /** No resource state records these uses, so any later one is judged against them. */
+  readonly stateless: boolean;
   /** The scopes that barriers have put after these uses. */
   before: number;
   readonly uses: UseSet;
@@ -85,30 +87,43 @@ export class Barriers {
   }
 
   add(uses: readonly Use[]): void {
-    if (!this.enhanced && !uses.some(isUnordered)) return;
-    const judged = uses.filter((use) => isUnordered(use) || (this.enhanced && scopeOf(use) !== 0));
     let reported: Resource | undefined;
-    for (const use of judged) if (use.backing !== reported && this.judge(use)) reported = use.backing;
-    for (const use of judged) {
-      const [scope, unordered, { resource }] = [scopeOf(use), isUnordered(use), use.region];
+    for (const use of uses) if (use.backing !== reported && this.judge(use)) reported = use.backing;
+    for (const use of uses) {
+      const [unordered, stateless] = [isUnordered(use), this.isStateless(use)];
+      const scope = unordered || stateless ? scopeOf(use) : 0;
+      if (scope === 0) continue;
+      const { resource } = use.region;
       const list = this.pending.get(use.backing) ?? [];
       this.pending.set(use.backing, list);
       let own = list.findLast(
         (each) =>
-          each.resource === resource && each.scope === scope && each.unordered === unordered && each.before === 0,
+          each.resource === resource &&
+          each.scope === scope &&
+          each.unordered === unordered &&
+          each.stateless === stateless &&
+          each.before === 0,
       );
-      if (!own) list.push((own = { resource, scope, unordered, before: 0, uses: new UseSet() }));
+      if (!own) list.push((own = { resource, scope, unordered, stateless, before: 0, uses: new UseSet() }));
       own.uses.add(use);
     }
   }
 
+  /** A buffer is promoted to the state of its first use, and the runtime does not learn of a use through an array. */
+  private isStateless({ binding, backing }: Use): boolean {
+    return this.enhanced || (binding !== null && binding.count > 1 && backing.dimension === 'buffer');
+  }
+
   private judge(use: Use): boolean {
-    const scope = scopeOf(use);
+    const pending = this.pending.get(use.backing);
+    const scope = pending ? scopeOf(use) : 0;
+    if (scope === 0) return false;
     // Copies finish one after the other, and so does the output merger.
     const keepsOrder = scope === TRANSFER || scope === OUTPUT;
-    return (this.pending.get(use.backing) ?? []).some((earlier) => {
+    return pending!.some((earlier) => {
       if (earlier.before & scope || (keepsOrder && earlier.scope === scope)) return false;
-      return earlier.uses.judge(this.pass, earlier.unordered && isUnordered(use) ? UNORDERED : OUT_OF_SCOPE, use);
+      if (earlier.unordered && isUnordered(use)) return earlier.uses.judge(this.pass, UNORDERED, use);
+      return earlier.stateless && earlier.uses.judge(this.pass, OUT_OF_SCOPE, use);
     });
   }
 

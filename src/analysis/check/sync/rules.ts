@@ -15,8 +15,8 @@ export const MISSING_BARRIER: Rule = {
   name: 'missing-barrier',
   severity: 'error',
   summary:
-    'With enhanced barriers, two commands of a submit reach the same bytes, one writes, and no barrier has scopes that take in both.',
-  fix: 'Put a barrier between them whose SyncBefore takes in the first and whose SyncAfter takes in the second.',
+    'Two commands of a submit reach the same bytes, one writes, and no barrier has scopes that take in both. Legacy barriers are judged so for buffers behind descriptor arrays.',
+  fix: 'Put a transition between them, or an enhanced barrier whose SyncBefore takes in the first and whose SyncAfter takes in the second.',
 };
 
 export const QUEUE_RACE: Rule = {
@@ -44,7 +44,7 @@ export const RELEASED_IN_FLIGHT: Rule = {
   name: 'released-in-flight',
   severity: 'error',
   summary:
-    'A resource, descriptor heap, pipeline state, query heap or allocator is released, or a swap chain resized, while the GPU may still use it.',
+    'A resource, descriptor heap, pipeline state, query heap, command signature or allocator is released, or a swap chain resized, while the GPU may still use it.',
   fix: WAIT,
 };
 
@@ -53,6 +53,13 @@ export const ALLOCATOR_IN_FLIGHT: Rule = {
   severity: 'error',
   summary: 'A command allocator is reset while the GPU may still be executing its lists.',
   fix: 'Keep an allocator for each frame in flight, and wait for the fence of that frame before the Reset.',
+};
+
+export const LIST_IN_FLIGHT: Rule = {
+  name: 'list-in-flight',
+  severity: 'error',
+  summary: 'A command list is executed again, with no Reset, while the GPU may still be executing it.',
+  fix: 'Keep a list for each frame in flight, record it again, or first wait for the fence of its last submit.',
 };
 
 export const ALLOCATOR_MISUSE: Rule = {

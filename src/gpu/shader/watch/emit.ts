@@ -29,7 +29,7 @@ export function emitWatch(run: Invocation, statement: StatementOf<'watch'>): Dat
   fn.if(i32.and(v128.any_true(lanes), i32.eqz(i32.load8_u(frame, Frame.done + site))), () => {
     fn.emit(v128.store(frame, lanes, Frame.lanes));
     details.forEach((datum, i) => fn.emit(v128.store(frame, bitsOf(fn, datum), Frame.details + VECTOR_BYTES * i)));
-    for (const axis of plan.watching!.marks && runsInGroups(plan.shader.stage) ? [0, 1, 2] : [])
+    for (const axis of runsInGroups(plan.shader.stage) ? [0, 1, 2] : [])
       fn.emit(v128.store(frame, host.special('thread-id', axis).value, Frame.thread + VECTOR_BYTES * axis));
     const answered = fn.let(fn.module.request(frame, i32.const(site), i32.const(0), i32.const(0)));
     fn.if(answered, () => fn.set(marks, v128.and(lanes, v128.load(frame, Frame.marks))));

@@ -26,8 +26,11 @@ function rewritten(original: Shader, options: WatchOptions): WatchedShader | nul
 
   const tell = (statement: AccessStatement): void => {
     const bindings = handlesOf(statement).flatMap((handle) => fixed.bindingOf(handle) ?? []);
-    if (bindings.length === 0) return;
-    const isInvariant = placeOperands(statement).every((value) => fixed.isInvariant(value));
+    const stores = statement.op === 'store-words' || statement.op === 'store-texel';
+    const isWritable = bindings.length > 0 ? original.bindings[bindings[0]].kind === 'uav' : stores;
+    if (options.accesses === 'all' ? bindings.length === 0 : !isWritable) return;
+    const details = stores && options.accesses === 'writable' ? statement.args : placeOperands(statement);
+    const isInvariant = details.every((value) => fixed.isInvariant(value));
     const site = w.site({
       kind: 'access',
       place: w.place,
@@ -36,7 +39,7 @@ function rewritten(original: Shader, options: WatchOptions): WatchedShader | nul
       wanted: plan.wantedOf(statement),
       isInvariant,
     });
-    w.watch(site, w.constant(~0), w.constant(0), placeOperands(statement));
+    w.watch(site, w.constant(~0), w.constant(0), details);
   };
   const withBodies = (construct: StatementOf<'if' | 'block' | 'loop'>): Statement => {
     const [first, second] = construct.bodies.map(rewrite);

@@ -11,15 +11,19 @@ export type Site = { readonly place: number } & (
   | { readonly kind: 'range'; readonly range: Range; readonly writes: boolean; readonly binding?: number }
   /** The byte in shared memory, the other thread's number in the group, and the place of its access. */
   | { readonly kind: 'race'; readonly access: 'read' | 'write'; readonly other: 'read' | 'write' }
-  /** The first operands of the access. */
-  | {
-      readonly kind: 'access';
-      readonly statement: Statement;
-      readonly bindings: readonly number[];
-      readonly wanted: readonly number[];
-      readonly isInvariant: boolean;
-    }
+  | AccessSite
 );
+
+/** The operands of the access, without the values of a store unless only writable memory is watched. */
+export interface AccessSite {
+  readonly kind: 'access';
+  readonly place: number;
+  readonly statement: Statement;
+  /** None for group-shared memory. */
+  readonly bindings: readonly number[];
+  readonly wanted: readonly number[];
+  readonly isInvariant: boolean;
+}
 
 /** In a race, the other side is several threads. */
 export const SEVERAL_THREADS = 0x7fd;
@@ -27,8 +31,8 @@ export const SEVERAL_THREADS = 0x7fd;
 /** What a twin watches, and what it does about it. Twins are kept by the identity of this. */
 export interface WatchMode {
   readonly faults: 'all' | 'unwritten' | null;
-  /** Every access to a descriptor. */
-  readonly accesses: boolean;
+  /** Every access to a descriptor, or those to UAVs and the stores to group-shared memory. */
+  readonly accesses: 'all' | 'writable' | null;
   /** 'trip' only notes that a site was met, 'ask' asks the host each time, and 'mark' gives the value a mark. */
   readonly response: 'trip' | 'ask' | 'mark';
 }
@@ -45,4 +49,4 @@ export const TRIP_BYTES = 32;
 
 const VECTOR = 16;
 /** How a followed shader talks to the host. `done` has a byte for each site, which the host sets once it has heard enough. */
-export const Frame = { lanes: 0, marks: VECTOR, thread: 2 * VECTOR, details: 5 * VECTOR, done: 11 * VECTOR } as const;
+export const Frame = { lanes: 0, marks: VECTOR, thread: 2 * VECTOR, details: 5 * VECTOR, done: 14 * VECTOR } as const;

@@ -25,6 +25,11 @@ const knownOf = remembering((shader: Shader): Known | null => {
   }
 });
 
+/** As `4 * register + component`. */
+export function unwrittenOutputsOf(shader: Shader): readonly number[] {
+  return knownOf(shader)?.unwrittenOutputs ?? NONE;
+}
+
 /** Calls `visit` for each stage that has anything to watch. `uncheckedIn` gives the bindings with no bounds check. */
 export function forEachTwin(
   stages: readonly Stage[],

@@ -13,8 +13,8 @@ import { TRIP_BYTES, type WatchMode } from './sites.js';
 import { forEachTwin } from './twins.js';
 import { Watcher } from './watcher.js';
 
-const TRIPPING: WatchMode = { faults: 'unwritten', accesses: false, response: 'trip' };
-const MARKING: WatchMode = { faults: 'unwritten', accesses: false, response: 'mark' };
+const TRIPPING: WatchMode = { faults: 'unwritten', accesses: null, response: 'trip' };
+const MARKING: WatchMode = { faults: 'unwritten', accesses: null, response: 'mark' };
 
 /** If not, running it a second time leaves the same bytes. */
 function readsWhatItMayWrite(shader: Shader): boolean {

@@ -46,7 +46,17 @@ export function unsureReads({ body, arrays }: Program, fixed: FixedValues): Set<
   return unsure;
 }
 
-/** The words of its output signature, other than system values, to which a shader never gives a value. */
+/** A colour whose last channels get no value is as good as one that is declared shorter, which is what FXC makes of it. */
+function lastChannels({ outputs }: Shader, isBlank: (word: number) => boolean): number[] {
+  return outputs
+    .filter(({ semanticName }) => semanticName.toLowerCase() === 'sv_target')
+    .flatMap((colour) => {
+      const words = wordsOf([colour]);
+      return words.every(isBlank) ? [] : words.slice(words.findLastIndex((word) => !isBlank(word)) + 1);
+    });
+}
+
+/** The words of its output signature to which a shader never gives a value, and for which what follows it answers. */
 export function neverWritten(shader: Shader, program: Program): number[] {
   const statements = flatten(program.body);
   const assigned = new Set(statements.flatMap((each) => (each.op === 'set' ? [each.variable] : [])));
@@ -57,9 +67,9 @@ export function neverWritten(shader: Shader, program: Program): number[] {
   );
   const outputs = statements.flatMap((each) => (each.op === 'output' ? [each] : []));
   const written = new Set<string>(outputs.flatMap(({ slots, args }) => slots.filter((_, i) => !blank.has(args[i]))));
+  const isBlank = (word: number): boolean => !written.has(`${word >> 2}.${word & 3}`);
+  if (shader.stage === 'pixel') return lastChannels(shader, isBlank);
   // Hull and mesh shaders store their outputs as records.
   if (!['vertex', 'domain', 'geometry'].includes(shader.stage)) return [];
-  return wordsOf(shader.outputs.filter(({ systemValue }) => systemValue === 0)).filter(
-    (word) => !written.has(`${word >> 2}.${word & 3}`),
-  );
+  return wordsOf(shader.outputs.filter(({ systemValue }) => systemValue === 0)).filter(isBlank);
 }

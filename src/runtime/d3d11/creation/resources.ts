@@ -39,11 +39,18 @@ const SHAREABLE =
 type InitialData = D3D11_SUBRESOURCE_DATA | readonly D3D11_SUBRESOURCE_DATA[] | null;
 
 /** For a texture that DXGI made. */
-export const SURFACE_FLAGS: ResourceFlags = {
+const SURFACE_FLAGS: ResourceFlags = {
   Usage: D3D11_USAGE_DEFAULT,
   BindFlags: D3D11_BIND_RENDER_TARGET,
   MiscFlags: 0,
 };
+
+/** From the DXGI_USAGE of its swap chain. */
+export function backBufferFlags(usage: number): ResourceFlags {
+  const read = usage & api.DXGI_USAGE_SHADER_INPUT ? api.D3D11_BIND_SHADER_RESOURCE : 0;
+  const unordered = usage & api.DXGI_USAGE_UNORDERED_ACCESS ? api.D3D11_BIND_UNORDERED_ACCESS : 0;
+  return { ...SURFACE_FLAGS, BindFlags: SURFACE_FLAGS.BindFlags | read | unordered };
+}
 
 export function resourceObject(
   id: number,

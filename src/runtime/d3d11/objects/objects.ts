@@ -26,6 +26,7 @@ export interface ResourceFlags {
   readonly Usage: number;
   readonly BindFlags: number;
   readonly MiscFlags: number;
+  readonly CPUAccessFlags?: number;
   readonly StructureByteStride?: number;
 }
 

@@ -1,7 +1,7 @@
 // Finds the descriptors that shaders see, from the root arguments and the heaps as they are now.
 import type { Descriptor, Stage } from '../../../ops/bindings.js';
 import { descriptorAt, PAGE_DESCRIPTORS, type Descriptors } from '../../../ops/descriptor-table.js';
-import type { BindingKind, ShaderBinding } from '../../../shader/interface.js';
+import type { BindingKind, ShaderBinding, ShaderStage } from '../../../shader/interface.js';
 import { LIMITS } from '../../../trace/limits.js';
 import type { Execution } from '../lists/execution.js';
 import type { Source } from '../objects/binding-sources.js';
@@ -91,15 +91,19 @@ function fromSources(
   );
 }
 
-function stateFor(kind: BindingKind, program: Program): number {
+export function neededState(kind: BindingKind, stage: ShaderStage): number {
   if (kind === 'cbv') return State.VERTEX_AND_CONSTANT_BUFFER;
   if (kind === 'uav') return State.UNORDERED_ACCESS;
-  return program.slot === 'pixel' ? State.PIXEL_SHADER_RESOURCE : State.NON_PIXEL_SHADER_RESOURCE;
+  return stage === 'pixel' ? State.PIXEL_SHADER_RESOURCE : State.NON_PIXEL_SHADER_RESOURCE;
 }
 
 function use({ tracker }: Execution, program: Program, binding: ShaderBinding, view: Descriptor): void {
   if (view?.kind !== 'texture' && view?.kind !== 'buffer') return;
-  tracker.use(view, stateFor(binding.kind, program), binding.kind === 'uav' && binding.written ? 'modify' : 'read');
+  tracker.use(
+    view,
+    neededState(binding.kind, program.slot),
+    binding.kind === 'uav' && binding.written ? 'modify' : 'read',
+  );
   if (binding.kind !== 'uav') return;
   if (binding.counter && view.kind === 'buffer' && view.counter)
     tracker.use(view.counter, State.UNORDERED_ACCESS, 'modify');

@@ -20,9 +20,8 @@ import {
 } from '../bound/state.js';
 import * as where from '../lists/command.js';
 import { command, GRAPHICS, NOT_COPY, type Commands } from '../lists/command.js';
-import type { Recorder } from '../lists/recorder.js';
+import { unusableDetail, type Recorder } from '../lists/recorder.js';
 import { NO_ACTION, type Action } from '../lists/recording.js';
-import { MessageId } from '../message-ids.js';
 import { isUsable, type Entry } from '../objects/descriptor-heap.js';
 import { INVALID_DESCRIPTOR } from '../rules.js';
 
@@ -64,8 +63,8 @@ export function depthTargetIn(entry: Entry | null): DepthTarget | null {
 export function targetEntry(recorder: Recorder, handle: CpuDescriptor, kind: 'rtv' | 'dsv'): Entry | null {
   const entry = recorder.read(handle);
   if (isUsable(entry, kind)) return entry;
-  const message = `The descriptor holds no ${kind.toUpperCase()} of a live resource, so none is bound.`;
-  recorder.report(INVALID_DESCRIPTOR, { message, id: MessageId.INVALID_DESCRIPTOR_HANDLE });
+  const detail = unusableDetail(entry, kind);
+  recorder.report(INVALID_DESCRIPTOR, { ...detail, message: `${detail.message}, so none is bound.` });
   return null;
 }
 

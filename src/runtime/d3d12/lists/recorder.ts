@@ -11,6 +11,15 @@ import { isUsable, type Entry, type EntryKind } from '../objects/descriptor-heap
 import { INVALID_DESCRIPTOR } from '../rules.js';
 import type { DescriptorRead, Failure, Recording } from './recording.js';
 
+/** Why a slot cannot be used. Its message has no full stop yet. */
+export function unusableDetail(entry: Entry | undefined, kind: EntryKind): FindingDetail {
+  const released = entry?.kind === kind ? entry.owners.find((owner) => owner.released) : undefined;
+  const message = released
+    ? `The ${kind.toUpperCase()} is of this resource, which has been released`
+    : `The descriptor holds no ${kind.toUpperCase()}`;
+  return { message, id: MessageId.INVALID_DESCRIPTOR_HANDLE, resource: released?.resource.id };
+}
+
 /** What commands see while they are recorded. */
 export class Recorder extends MarkerStack {
   pass: 'none' | 'open' | 'suspending' | 'suspended' = 'none';
@@ -54,8 +63,7 @@ export class Recorder extends MarkerStack {
   entry(handle: CpuDescriptor, kind: EntryKind): Entry {
     const entry = this.read(handle);
     if (isUsable(entry, kind)) return entry;
-    refuse(INVALID_DESCRIPTOR, `The descriptor holds no ${kind.toUpperCase()} of a live resource.`, {
-      id: MessageId.INVALID_DESCRIPTOR_HANDLE,
-    });
+    const { message, ...extras } = unusableDetail(entry, kind);
+    refuse(INVALID_DESCRIPTOR, `${message}.`, extras);
   }
 }

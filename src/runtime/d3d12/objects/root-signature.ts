@@ -1,5 +1,6 @@
 // The serialised form of root signatures 1.0, 1.1 and 1.2: the RTS0 part of a shader container.
 import * as api from '../../../generated/enums.js';
+import { remembering } from '../../../io/remembering.js';
 import type { Sampler } from '../../../ops/bindings.js';
 import type { BindingKind } from '../../../shader/interface.js';
 import { floatFromBits } from '../../../trace/float32.js';
@@ -78,6 +79,13 @@ export function indexesHeap({ flags }: RootSignature, kind: BindingKind): boolea
       ? api.D3D12_ROOT_SIGNATURE_FLAG_SAMPLER_HEAP_DIRECTLY_INDEXED
       : api.D3D12_ROOT_SIGNATURE_FLAG_CBV_SRV_UAV_HEAP_DIRECTLY_INDEXED;
   return (flags & flag) !== 0;
+}
+
+const textOf = remembering(({ id: _id, ...contents }: RootSignature) => JSON.stringify(contents));
+
+/** Windows gives equal root signatures one object, and Wine does not. */
+export function sameSignature(a: RootSignature | null, b: RootSignature | null): boolean {
+  return a === b || (a !== null && b !== null && textOf(a) === textOf(b));
 }
 
 export function unreadableSignature(id: number, reason: string): RootSignature {

@@ -14,6 +14,15 @@ function overlap(a: Span, b: Span): Span | null {
   return start < end ? { start, end } : null;
 }
 
+/** Spans that touch are joined, so that a heap with thousands of textures keeps few. */
+function including(spans: readonly Span[], added: Span): Span[] {
+  const touches = ({ start, end }: Span): boolean => start <= added.end && added.start <= end;
+  const joined = spans
+    .filter(touches)
+    .reduce((a, b) => ({ start: Math.min(a.start, b.start), end: Math.max(a.end, b.end) }), added);
+  return [...spans.filter((span) => !touches(span)), joined];
+}
+
 function without(spans: readonly Span[], hole: Span): Span[] {
   return spans
     .flatMap(({ start, end }) => [
@@ -63,7 +72,7 @@ export class Aliasing {
     }
     if (!writes) return;
     if (!sharesBytes(tracked)) {
-      heap.soiled = [...without(heap.soiled, place), place];
+      heap.soiled = including(heap.soiled, place);
       if (heap.tiles) this.reserved.overwritten(heap.tiles.within(place.start, place.end), PLACED_TEXTURE);
     }
     for (const other of heap.active) {
@@ -76,7 +85,7 @@ export class Aliasing {
   tileWritten(heap: Heap, { index, arrangement }: HeapTile): void {
     const span = { start: index * TILE_BYTES, end: (index + 1) * TILE_BYTES };
     const linear = arrangement === LINEAR;
-    if (!linear || heap.soiled.length > 0) heap.soiled = [...without(heap.soiled, span), ...(linear ? [] : [span])];
+    heap.soiled = linear ? without(heap.soiled, span) : including(heap.soiled, span);
     for (const other of heap.active) {
       if (overlap(span, other.occupancy!) && !(linear && sharesBytes(other))) this.lose(other, span);
     }

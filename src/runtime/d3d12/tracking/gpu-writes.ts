@@ -1,7 +1,7 @@
 import type { QueueProgress } from '../../../generated/api.js';
 import { backingRegion } from '../../../ops/geometry.js';
 import type { BufferRange, Resource } from '../../../ops/resource.js';
-import { regionOfTarget, type Target } from './target.js';
+import { regionOfPart, type ResourcePart } from './resource-part.js';
 import type { Span } from './tracked-resource.js';
 
 const MAX_SPANS = 4096;
@@ -18,8 +18,8 @@ type Write = Span & Submit;
 export class GpuWrites {
   private readonly writes = new WeakMap<Resource, Map<string, Write>>();
 
-  note(target: Target, submit: Submit): void {
-    const { resource, box } = backingRegion(regionOfTarget(target));
+  note(part: ResourcePart, submit: Submit): void {
+    const { resource, box } = backingRegion(regionOfPart(part));
     let spans = this.writes.get(resource);
     if (!spans) this.writes.set(resource, (spans = new Map()));
     const precise = box && spans.size < MAX_SPANS;

@@ -23,6 +23,10 @@ export class PerSubresource<T> {
     return this.parts ? undefined : this.whole;
   }
 
+  at(index: number): T {
+    return this.parts ? this.parts[index] : this.whole;
+  }
+
   /** Replaces each selected value. `change` is given a null index when it stands for all subresources at once. */
   update(selection: Selection, change: (value: T, index: number | null) => T): void {
     if (selection === null && !this.parts) {
@@ -30,7 +34,7 @@ export class PerSubresource<T> {
       return;
     }
     for (const index of selection ?? this.parts!.keys()) {
-      const old = this.parts ? this.parts[index] : this.whole;
+      const old = this.at(index);
       const value = change(old, index);
       if (value === old) continue;
       this.parts ??= new Array<T>(subresourceCount(this.resource)).fill(this.whole);

@@ -1,8 +1,9 @@
-import { subresourceCount } from '../../../ops/geometry.js';
+import { subresourceCount, subresourceIndex, subresourcesOf } from '../../../ops/geometry.js';
 import type { Journal } from '../../journal.js';
 import { MessageId } from '../message-ids.js';
 import { BARRIER_STATE_MISMATCH, UNMATCHED_SPLIT_BARRIER, WRONG_STATE } from '../rules.js';
 import type { Selection } from './per-subresource.js';
+import { regionOfPart, type ResourcePart } from './resource-part.js';
 import { COPY_STATES, DEPTH_STATES, SHADER_RESOURCE, State, stateName, WRITE_STATES } from './state-names.js';
 import { statusOf, type Status, type TrackedResource } from './tracked-resource.js';
 
@@ -21,6 +22,15 @@ function promotes(tracked: TrackedResource, from: Status, state: number): boolea
   if (state & ~promotable || tracked.fixedState) return false;
   if (tracked.looseState) return true;
   return from.state === State.COMMON || (from.origin === 'promotion' && !((from.state | state) & WRITE_STATES));
+}
+
+/** The state of each subresource of a part that could not be used as `needed`. It changes nothing. */
+export function wrongStates(tracked: TrackedResource, part: ResourcePart, needed: number): number[] {
+  const isWrong = (status: Status): boolean => !(status.state & needed) && !promotes(tracked, status, needed);
+  const { uniform } = tracked.status;
+  if (uniform && !isWrong(uniform)) return [];
+  const statuses = subresourcesOf(regionOfPart(part)).map((each) => tracked.status.at(subresourceIndex(each)));
+  return statuses.filter(isWrong).map(({ state }) => state);
 }
 
 function startsFrom(tracked: TrackedResource, status: Status, { before, origin }: StateChange): boolean {

@@ -12,7 +12,7 @@ import { GpuWrites, type Submit } from './gpu-writes.js';
 import { selectionOf } from './per-subresource.js';
 import { ANY_STATE } from './state-names.js';
 import { StateTracker } from './states.js';
-import { regionOfTarget, type Target } from './target.js';
+import { regionOfPart, type ResourcePart } from './resource-part.js';
 import type { TrackedResource } from './tracked-resource.js';
 
 /** Is told of every use of a resource before its op is emitted, and does all that follows from one. */
@@ -70,25 +70,25 @@ export class Tracker {
     return tracked;
   }
 
-  /** `allowed` holds the states of which the target must be in one. */
-  use(target: Target, allowed: number, mode: AccessMode): TrackedResource {
-    const tracked = this.touch(target.resource);
+  /** `allowed` holds the states of which the part must be in one. */
+  use(part: ResourcePart, allowed: number, mode: AccessMode): TrackedResource {
+    const tracked = this.touch(part.resource);
     if (!this.states.holds(tracked, allowed) && allowed !== ANY_STATE) {
-      this.states.require(tracked, 'size' in target ? null : selectionOf(target), allowed);
+      this.states.require(tracked, 'size' in part ? null : selectionOf(part), allowed);
     }
     if (tracked.occupancy) this.aliasing.use(tracked, tracked.occupancy, mode !== 'read');
-    if (tracked.uninitialised) this.checkInitialised(tracked, regionOfTarget(target), mode);
-    if (tracked.cpuReadable && this.submit && mode !== 'read') this.gpuWrites.note(target, this.submit);
+    if (tracked.uninitialised) this.checkInitialised(tracked, regionOfPart(part), mode);
+    if (tracked.cpuReadable && this.submit && mode !== 'read') this.gpuWrites.note(part, this.submit);
     if (tracked.opaque) this.useOpaque(tracked, tracked.opaque);
     return tracked;
   }
 
   /** One of many that a shader could index. Nothing shows that it does, so nothing is judged or taken over. */
-  mayUse(target: Target, mode: AccessMode): void {
-    const tracked = this.live.get(target.resource);
+  mayUse(part: ResourcePart, mode: AccessMode): void {
+    const tracked = this.live.get(part.resource);
     if (!tracked) return;
     if (tracked.swapChainBuffer && mode !== 'read') this.applySwapEffect(tracked.resource);
-    if (tracked.cpuReadable && this.submit && mode !== 'read') this.gpuWrites.note(target, this.submit);
+    if (tracked.cpuReadable && this.submit && mode !== 'read') this.gpuWrites.note(part, this.submit);
     if (tracked.opaque) this.useOpaque(tracked, tracked.opaque);
   }
 

@@ -1,16 +1,16 @@
 import { bufferRegion, intersect } from '../../../ops/geometry.js';
 import type { BufferRange, Region } from '../../../ops/resource.js';
 
-/** The part of a resource that a command uses. Views of both kinds are targets as they stand. */
-export type Target = Region | BufferRange;
+/** The part of a resource that a command uses. Views of both kinds are parts as they stand. */
+export type ResourcePart = Region | BufferRange;
 
-export function regionOfTarget(target: Target): Region {
-  return 'size' in target ? bufferRegion(target) : target;
+export function regionOfPart(part: ResourcePart): Region {
+  return 'size' in part ? bufferRegion(part) : part;
 }
 
 /** For parts of one resource. */
-export function targetsOverlap(first: Target, second: Target): boolean {
-  const [a, b] = [regionOfTarget(first), regionOfTarget(second)];
+export function partsOverlap(first: ResourcePart, second: ResourcePart): boolean {
+  const [a, b] = [regionOfPart(first), regionOfPart(second)];
   return (
     a.plane === b.plane &&
     a.mip < b.mip + b.mipCount &&
