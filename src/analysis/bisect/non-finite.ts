@@ -191,7 +191,15 @@ export class NonFiniteSearch {
   ): Maker {
     const element = Math.floor(byte / elementBytes);
     const [x, y] = [offset + (element % width), Math.floor(element / width) % height];
-    return { event, subresource, value: isNaN ? 'NaN' : 'infinity', x, y, path };
+    return {
+      event,
+      subresource,
+      value: isNaN ? 'NaN' : 'infinity',
+      x,
+      y,
+      z: Math.floor(element / (width * height)),
+      path,
+    };
   }
 
   private spotsInArea(floats: Floats, moment: Moment): Spot[] {
