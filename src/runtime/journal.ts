@@ -7,7 +7,7 @@ import type { Finding, FindingDetail, Rule } from './finding.js';
 import type { RuntimeOptions } from './options.js';
 
 /** Where events run: a D3D12 queue, a D3D11 immediate context, or the CPU. */
-export interface Lane {
+export interface Executor {
   readonly id: number;
   /** Replaced, never changed, as markers open and close. */
   markers: readonly string[];
@@ -15,7 +15,7 @@ export interface Lane {
   bound(): BoundState | null;
 }
 
-export const CPU_LANE: Lane = { id: 0, markers: [], bound: () => null };
+export const CPU_EXECUTOR: Executor = { id: 0, markers: [], bound: () => null };
 
 export interface JournalListener {
   event?(event: Event): void;
@@ -33,7 +33,7 @@ export interface Watcher {
 interface OpenEvent {
   readonly id: number;
   readonly call: Call;
-  readonly lane: Lane;
+  readonly executor: Executor;
 }
 
 const NOTHING: readonly never[] = [];
@@ -65,13 +65,13 @@ export class Journal {
    * Makes one event of a call. `execute` must act on the call that it is given, since a what-if may change it, add
    * others or leave it out. Events do not nest: `children` runs those of a submit or bundle after this one has ended.
    */
-  run(call: Call, kind: EventKind, lane: Lane, execute: (call: Call) => void, children?: () => void): void {
+  run(call: Call, kind: EventKind, executor: Executor, execute: (call: Call) => void, children?: () => void): void {
     const id = this.eventId;
     const edit = this.edits?.(id);
     const skipped = this.skipDepth > 0 || edit?.skip === true;
     const executed = edit?.replace?.(call) ?? call;
-    const outerMarkers = lane.markers;
-    this.open = { id, call: executed, lane };
+    const outerMarkers = executor.markers;
+    this.open = { id, call: executed, executor };
     if (edit?.before) for (const extra of edit.before) execute(extra);
     if (!skipped) execute(executed);
     if (edit?.after) for (const extra of edit.after) execute(extra);
@@ -83,13 +83,13 @@ export class Journal {
       call: executed,
       kind,
       frame: this.frame,
-      queue: lane.id,
+      queue: executor.id,
       parent: this.parent,
       // The events that open and close a marker both lie inside it.
-      markers: lane.markers.length > outerMarkers.length ? lane.markers : outerMarkers,
+      markers: executor.markers.length > outerMarkers.length ? executor.markers : outerMarkers,
       ops: edit?.rewrite && !skipped ? edit.rewrite(ops) : ops,
       transitions: this.transitions.length > 0 ? this.transitions.splice(0) : NOTHING,
-      bound: lane.bound(),
+      bound: executor.bound(),
       skipped,
     });
     if (kind === 'present') this.frame++;
@@ -137,7 +137,7 @@ export class Journal {
       rule,
       call: open?.call.index ?? this.callIndex,
       event: open?.id ?? null,
-      markers: open?.lane.markers ?? detail.markers ?? NOTHING,
+      markers: open?.executor.markers ?? detail.markers ?? NOTHING,
     });
   }
 }

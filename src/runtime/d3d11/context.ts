@@ -3,7 +3,7 @@ import type { Host } from '../api.js';
 import { BoundDoubts } from '../doubts/doubts.js';
 import type { SwapChains } from '../dxgi/swap-chains.js';
 import type { BoundState, Piece } from '../event.js';
-import type { Journal, Lane } from '../journal.js';
+import type { Journal, Executor } from '../journal.js';
 import { MarkerStack } from '../marker-stack.js';
 import { predicated } from '../pipeline/predication.js';
 import { describeState } from './bound/describe.js';
@@ -36,7 +36,7 @@ class Snapshot implements BoundState {
 }
 
 /** An immediate context, with all that it has bound. */
-export class Context extends MarkerStack implements Lane {
+export class Context extends MarkerStack implements Executor {
   /** The object id, once the trace has given one. */
   id = 0;
   state: PipelineState = DEFAULT_STATE;

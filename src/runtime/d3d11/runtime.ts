@@ -2,7 +2,7 @@ import { failed, onlyValidated, type Call, type CallOf, type Method } from '../.
 import type { ApiRuntime, Host } from '../api.js';
 import { SwapChains, type SwapChainOwner } from '../dxgi/swap-chains.js';
 import { dispatch, type Handlers } from '../handlers.js';
-import { CPU_LANE } from '../journal.js';
+import { CPU_EXECUTOR } from '../journal.js';
 import { UNKNOWN_OBJECT } from '../pipeline/rules.js';
 import { refuse } from '../refusal.js';
 import { unbindOutput } from './bound/hazards.js';
@@ -94,7 +94,7 @@ export class D3D11Runtime implements ApiRuntime, Services {
   /** After a call that the trace lost, any resource may hold anything. */
   private onNote(call: CallOf<'Capture.Note'>): void {
     if (!call.args.affects_contents || this.objects.resources().length === 0) return;
-    this.host.journal.run(call, 'other', CPU_LANE, () => this.objects.spoil(call.args.text));
+    this.host.journal.run(call, 'other', CPU_EXECUTOR, () => this.objects.spoil(call.args.text));
   }
 
   private destroy(id: number): void {
@@ -137,7 +137,7 @@ export class D3D11Runtime implements ApiRuntime, Services {
       },
       schedule(id, task) {
         objects.sweep();
-        task(contextAt(id) ?? CPU_LANE);
+        task(contextAt(id) ?? CPU_EXECUTOR);
       },
     };
   }

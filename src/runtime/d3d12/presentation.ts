@@ -7,7 +7,7 @@ import type { Resource } from '../../ops/resource.js';
 import type { Call } from '../../trace/call.js';
 import type { ChainDesc } from '../dxgi/chain-desc.js';
 import type { SwapChainOwner } from '../dxgi/swap-chains.js';
-import type { Lane } from '../journal.js';
+import type { Executor } from '../journal.js';
 import type { Device } from './device.js';
 import { execute } from './queues.js';
 import type { Queue } from './scheduler.js';
@@ -44,7 +44,7 @@ export class Presentation implements SwapChainOwner {
     if (!objects.has(id)) objects.set(id, tracked);
   }
 
-  schedule(id: number, task: (lane: Lane) => void): void {
+  schedule(id: number, task: (executor: Executor) => void): void {
     const queue = this.queues.get(id)!;
     this.device.scheduler.enqueue(queue, () => task(queue));
   }

@@ -9,7 +9,7 @@ import { bufferResource } from '../../ops/geometry.js';
 import type { Call, CallOf } from '../../trace/call.js';
 import type { EventKind } from '../event.js';
 import { dispatch, type Handlers } from '../handlers.js';
-import { CPU_LANE, type Lane } from '../journal.js';
+import { CPU_EXECUTOR, type Executor } from '../journal.js';
 import { UNKNOWN_OBJECT } from '../pipeline/rules.js';
 import { Refusal, reportRefusal } from '../refusal.js';
 import { PREDICATE_BYTES } from './commands/queries.js';
@@ -26,11 +26,11 @@ import { TILE_MAPPINGS } from './tile-mappings.js';
 /** What the calls of the CPU and of queues do within their events. */
 const EFFECTS: Handlers<Device> = { ...CPU_ACCESS, ...TILE_MAPPINGS };
 
-export function execute(device: Device, lane: Lane, call: Call): void {
+export function execute(device: Device, executor: Executor, call: Call): void {
   try {
-    if (call.method === 'ID3D12CommandQueue.BeginEvent' && lane instanceof Queue)
-      lane.beginMarker(markerText(call.args));
-    else if (call.method === 'ID3D12CommandQueue.EndEvent' && lane instanceof Queue) lane.endMarker();
+    if (call.method === 'ID3D12CommandQueue.BeginEvent' && executor instanceof Queue)
+      executor.beginMarker(markerText(call.args));
+    else if (call.method === 'ID3D12CommandQueue.EndEvent' && executor instanceof Queue) executor.endMarker();
     else dispatch(EFFECTS, device, call);
   } catch (thrown) {
     reportRefusal(device.journal, thrown);
@@ -42,15 +42,15 @@ export function runEvent(
   device: Device,
   call: Call,
   kind: EventKind,
-  lane: Lane,
+  executor: Executor,
   also?: () => void,
   children?: () => void,
 ): void {
   const body = (executed: Call): void => {
-    execute(device, lane, executed);
+    execute(device, executor, executed);
     if (executed.method === call.method) also?.();
   };
-  device.journal.run(call, kind, lane, body, children);
+  device.journal.run(call, kind, executor, body, children);
 }
 
 function queued(kind: EventKind): (device: Device, call: Call) => void {
@@ -123,10 +123,10 @@ function fenceOf(device: Device, id: number): Fence | null {
 }
 
 /** A fence moves even if a what-if leaves its event out, so that events keep their order. */
-function signal(device: Device, call: Call, lane: Lane, fenceId: number, value: bigint): () => void {
+function signal(device: Device, call: Call, executor: Executor, fenceId: number, value: bigint): () => void {
   const fence = fenceOf(device, fenceId);
   return () => {
-    runEvent(device, call, 'sync', lane);
+    runEvent(device, call, 'sync', executor);
     if (fence) device.scheduler.signal(fence, value);
   };
 }
@@ -146,7 +146,7 @@ export const QUEUE_WORK: Handlers<Device> = {
   'ID3D12CommandQueue.EndEvent': queued('marker'),
   'ID3D12CommandQueue.UpdateTileMappings': queued('other'),
   'ID3D12CommandQueue.CopyTileMappings': queued('other'),
-  'ID3D12Fence.Signal': (device, call) => signal(device, call, CPU_LANE, call.object, call.args.Value)(),
+  'ID3D12Fence.Signal': (device, call) => signal(device, call, CPU_EXECUTOR, call.object, call.args.Value)(),
   'ID3D12CommandQueue.Signal': (device, call) => {
     const queue = device.find(call.object, 'queue');
     device.scheduler.enqueue(queue, signal(device, call, queue, call.args.pFence, call.args.Value));

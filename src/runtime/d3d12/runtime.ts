@@ -3,7 +3,7 @@ import { failed, onlyValidated, type Call } from '../../trace/call.js';
 import type { ApiRuntime, Host } from '../api.js';
 import { SwapChains } from '../dxgi/swap-chains.js';
 import { dispatch, type Handlers } from '../handlers.js';
-import { CPU_LANE } from '../journal.js';
+import { CPU_EXECUTOR } from '../journal.js';
 import { CPU_EVENT_KINDS } from './cpu-access.js';
 import { OBJECT_CALLS } from './creation/all.js';
 import { STARTING_POINT } from './creation/contents.js';
@@ -55,7 +55,7 @@ export class D3D12Runtime implements ApiRuntime {
     }
     if (failed(call)) return;
     const kind = CPU_EVENT_KINDS[call.method];
-    if (kind && this.concernsUs(call)) runEvent(device, call, kind, CPU_LANE);
+    if (kind && this.concernsUs(call)) runEvent(device, call, kind, CPU_EXECUTOR);
     dispatch(HANDLERS, device, call);
     this.swapChains.process(call);
     if (call.method === 'IDXGISwapChain.Present' || call.method === 'IDXGISwapChain1.Present1')

@@ -1,6 +1,6 @@
 import type { Resource } from '../../ops/resource.js';
 import type { BoundState } from '../event.js';
-import type { Lane } from '../journal.js';
+import type { Executor } from '../journal.js';
 import { MarkerStack } from '../marker-stack.js';
 
 export interface Fence {
@@ -17,7 +17,7 @@ interface Task {
   run(met: boolean): void;
 }
 
-export class Queue extends MarkerStack implements Lane {
+export class Queue extends MarkerStack implements Executor {
   readonly type = 'queue';
   /** How many ExecuteCommandLists calls it has been given. */
   submits = 0;

@@ -6,7 +6,7 @@ import type { HostLocation } from '../../ops/op.js';
 import type { Resource } from '../../ops/resource.js';
 import { failed, type Call } from '../../trace/call.js';
 import type { Host } from '../api.js';
-import type { Lane, Watcher } from '../journal.js';
+import type { Executor, Watcher } from '../journal.js';
 import { checkDesc, fromDesc1, resized, type ChainDesc } from './chain-desc.js';
 import { originOf, SwapChain } from './swap-chain.js';
 
@@ -17,7 +17,7 @@ export interface SwapChainOwner {
   /** GetBuffer gave `id` for a buffer. It differs from `resource.id` if the program let go of it and asked again. */
   adopt(id: number, resource: Resource, device: number, desc: ChainDesc): void;
   /** Runs `task` in order with the device's other work. */
-  schedule(device: number, task: (lane: Lane) => void): void;
+  schedule(device: number, task: (executor: Executor) => void): void;
   /** Called within a Present event, for the buffer that it shows. */
   presenting?(resource: Resource): void;
   /** Called within a Present event, after a flip-model chain has moved on from the buffer. */
@@ -135,11 +135,11 @@ export class SwapChains implements Watcher {
     const { journal } = this.host;
     const snapshot = this.snapshots.get(chain.id) ?? null;
     this.snapshots.delete(chain.id);
-    this.owner.schedule(chain.device, (lane) => {
+    this.owner.schedule(chain.device, (executor) => {
       const index = this.owner.api === 'd3d11' ? 0 : (recordedIndex ?? chain.flips % chain.desc.BufferCount);
       const buffer = chain.buffers.get(index);
       const flips = !(flags & DXGI_PRESENT_DO_NOT_SEQUENCE);
-      journal.run(call, 'present', lane, (executed) => {
+      journal.run(call, 'present', executor, (executed) => {
         if (executed.method !== call.method) return this.owner.execute?.(chain.device, executed);
         if (!buffer) return;
         this.beforeUse(buffer);

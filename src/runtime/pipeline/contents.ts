@@ -5,7 +5,7 @@ import type { Op } from '../../ops/op.js';
 import type { Resource } from '../../ops/resource.js';
 import type { ArgsOf, CallOf } from '../../trace/call.js';
 import type { Host } from '../api.js';
-import { CPU_LANE } from '../journal.js';
+import { CPU_EXECUTOR } from '../journal.js';
 import type { Reserved } from '../memory/reserved.js';
 import { giveUpTiles } from '../memory/tile-calls.js';
 import type { HeapTile, TileHeap } from '../memory/tile-heap.js';
@@ -64,7 +64,7 @@ export function fillContents(
 ): void {
   const tiled = reserved.find(resource);
   if (call.args.tile !== null && doubts.distrusts(resource)) return;
-  journal.run(call, 'upload', CPU_LANE, (executed) => {
+  journal.run(call, 'upload', CPU_EXECUTOR, (executed) => {
     if (executed.method !== call.method) return;
     const contents = { ...executed.args, ...changes };
     attempt(journal, () => {

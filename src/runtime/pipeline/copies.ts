@@ -70,7 +70,7 @@ export function fits(location: Location, extent: Extent, bytes: number): boolean
   return offset >= 0 && end <= (location.kind === 'host' ? location.data.size : location.resource.width);
 }
 
-function bytesOf(location: Location): number | null {
+function elementBytesAt(location: Location): number | null {
   return location.kind === 'texture' ? elementBytes(location.resource, location.plane) : null;
 }
 
@@ -84,8 +84,8 @@ function misplaced(location: Location): boolean {
 /** A copy of a non-empty extent, in elements, if both ends hold it. */
 export function checkedCopy(source: Location, destination: CopyOp['destination'], extent: Extent): CopyOp | Problem {
   if (misplaced(source) || misplaced(destination)) return 'The copy names a subresource that does not exist.';
-  const from = bytesOf(source);
-  const to = bytesOf(destination);
+  const from = elementBytesAt(source);
+  const to = elementBytesAt(destination);
   if (from !== null && to !== null && from !== to)
     return `Elements of ${from} bytes cannot be copied to ones of ${to}.`;
   if (extent.width < 1 || extent.height < 1 || extent.layers < 1) return 'The copy is empty.';

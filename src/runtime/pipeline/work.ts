@@ -4,6 +4,7 @@ import { accessesOf, reachOfStage } from '../../ops/accesses.js';
 import type { Stage, TextureView } from '../../ops/bindings.js';
 import { bufferRegion } from '../../ops/geometry.js';
 import type { DispatchOp, DrawOp, DrawState, UnknownOp } from '../../ops/op.js';
+import type { Work } from '../../ops/work.js';
 import type { ShaderStage } from '../../shader/interface.js';
 import type { Shader } from '../../shader/shader.js';
 import type { ArgsOf } from '../../trace/call.js';
@@ -16,7 +17,6 @@ import { INCOMPLETE_PIPELINE, NO_VIEWPORT } from './rules.js';
 import { driverChosen, unknownWork } from './unknown.js';
 import type { View } from './views.js';
 
-export type Work = DrawOp | DispatchOp;
 export type Groups = DispatchOp['groups'];
 
 /** More vertices or thread groups than this in one call would take hours, so their result is left unknown. */

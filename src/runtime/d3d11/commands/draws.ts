@@ -2,6 +2,7 @@ import { D3D11_RESOURCE_MISC_DRAWINDIRECT_ARGS } from '../../../generated/enums.
 import { accessesOf } from '../../../ops/accesses.js';
 import type { DispatchOp, DrawState, Op } from '../../../ops/op.js';
 import type { BufferRange } from '../../../ops/resource.js';
+import type { Work } from '../../../ops/work.js';
 import type { ArgsOf } from '../../../trace/call.js';
 import { INCOMPLETE_PIPELINE, INVALID_CALL } from '../../pipeline/rules.js';
 import {
@@ -14,7 +15,6 @@ import {
   instancedWords,
   type DrawChecks,
   type Groups,
-  type Work,
 } from '../../pipeline/work.js';
 import { refuse } from '../../refusal.js';
 import { unknownInstead } from '../bound/obstacles.js';

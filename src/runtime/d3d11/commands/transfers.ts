@@ -104,12 +104,12 @@ function emitReadback(context: Context, block: HostBlock, data: Data | null): vo
   });
 }
 
-interface Target {
+interface MapSubject {
   readonly owner: ResourceObject;
   readonly subresource: Subresource;
 }
 
-function mappedTarget(context: Context, id: number, index: number, messageId?: number): Target {
+function mapSubject(context: Context, id: number, index: number, messageId?: number): MapSubject {
   const owner = needResource(context, id);
   const subresource = findSubresource(owner, index);
   if (subresource && owner.resource.samples === 1) return { owner, subresource };
@@ -121,7 +121,7 @@ function mappedTarget(context: Context, id: number, index: number, messageId?: n
 
 /** The blocks of a mapped subresource. */
 function mappedBlocks(context: Context, args: ArgsOf<'Capture.Upload'>): HostBlock[] {
-  const target = mappedTarget(context, args.resource, args.subresource);
+  const target = mapSubject(context, args.resource, args.subresource);
 
   const blocks = hostBlocks(target.subresource, texelBox(target.subresource), args.row_pitch, args.depth_pitch);
   const [{ extent }] = blocks;
@@ -163,7 +163,7 @@ export const TRANSFERS: Commands = {
     }
   }),
   'ID3D11Device3.ReadFromSubresource': command('readback', (context, args) => {
-    const target = mappedTarget(context, args.pSrcResource, args.SrcSubresource);
+    const target = mapSubject(context, args.pSrcResource, args.SrcSubresource);
 
     const box = args.pSrcBox ?? texelBox(target.subresource);
     if (isEmptyBox(box)) return;
@@ -180,14 +180,14 @@ export const TRANSFERS: Commands = {
   'ID3D11DeviceContext.Map': command('sync', (context, args, call) => {
     if (failed(call)) return;
     const { pResource, Subresource: index, MapType: type } = args;
-    const target = mappedTarget(context, pResource, index, MessageId.RESOURCE_MAP_INVALIDSUBRESOURCE);
+    const target = mapSubject(context, pResource, index, MessageId.RESOURCE_MAP_INVALIDSUBRESOURCE);
 
     (target.owner.mappings ??= new Map()).set(index, { type, read: false });
     if (type === D3D11_MAP_WRITE_DISCARD)
       context.journal.emit({ kind: 'discard', regions: allPlanes(target.subresource) });
   }),
   'ID3D11DeviceContext.Unmap': command('sync', (context, { pResource, Subresource: index }) => {
-    const target = mappedTarget(context, pResource, index, MessageId.RESOURCE_UNMAP_INVALIDSUBRESOURCE);
+    const target = mapSubject(context, pResource, index, MessageId.RESOURCE_UNMAP_INVALIDSUBRESOURCE);
     const mapping = target.owner.mappings?.get(index);
     if (!mapping) return;
     target.owner.mappings?.delete(index);

@@ -9,7 +9,7 @@ import { LIMITS } from '../../../trace/limits.js';
 import type { Host } from '../../api.js';
 import type { EventKind } from '../../event.js';
 import type { Handlers } from '../../handlers.js';
-import { CPU_LANE, type Journal } from '../../journal.js';
+import { CPU_EXECUTOR, type Journal } from '../../journal.js';
 import { SHARED, type SharedKey } from '../../memory/sharing.js';
 import { addReserved } from '../../memory/tile-calls.js';
 import { fullMipCount, hasCenteredSamples, storedFormat, textureProblem } from '../../pipeline/limits.js';
@@ -75,7 +75,7 @@ export function resourceObject(
 
 /** An event of the CPU's. What a what-if adds to it runs on the device's context. */
 function runOnCpu(context: Context, call: Call, kind: EventKind, act: (call: Call) => void): void {
-  context.journal.run(call, kind, CPU_LANE, (executed) => {
+  context.journal.run(call, kind, CPU_EXECUTOR, (executed) => {
     if (executed.method === call.method) act(executed);
     else execute(context, executed);
   });

@@ -30,7 +30,7 @@ export interface ResourceFlags {
   readonly StructureByteStride?: number;
 }
 
-export interface Mapping {
+export interface OpenMap {
   readonly type: number;
   /** A readback has been recorded since Map. */
   read: boolean;
@@ -44,7 +44,7 @@ export interface ResourceObject extends Identity<'resource'> {
   readonly parent: 'swap-chain' | ResourceObject | null;
   minLod: number;
   /** By subresource. */
-  mappings: Map<number, Mapping> | null;
+  mappings: Map<number, OpenMap> | null;
   /** How far stream output has filled it, once it has been a target. */
   filledSize: BufferRange | null;
   /** For a tile pool, once it is used. It can grow, so each tile has memory of its own. */

@@ -10,7 +10,7 @@ import * as states from '../../pipeline/states.js';
 import { shaderObstacle } from '../../pipeline/work.js';
 import { accepted, attempt, refuse } from '../../refusal.js';
 import type { Device } from '../device.js';
-import { cutIndex, Program, unreadablePipeline, type Pipeline, type Slot } from '../objects/pipelines.js';
+import { cutIndex, Program, unreadablePipeline, type Pipeline, type ShaderSlot } from '../objects/pipelines.js';
 import { parseRootSignature, type RootSignature } from '../objects/root-signature.js';
 import { signatureIn } from './root-signatures.js';
 
@@ -82,7 +82,7 @@ function signatureOf(device: Device, desc: PipelineDesc, shaders: readonly Shade
 }
 
 function pipelineOf(device: Device, id: number, creator: number, desc: PipelineDesc | null): Pipeline {
-  const shaders = (Object.keys(SLOTS) as Slot[]).flatMap((slot) => {
+  const shaders = (Object.keys(SLOTS) as ShaderSlot[]).flatMap((slot) => {
     const shader = shaderIn(desc?.[SLOTS[slot]]);
     return shader ? [{ slot, shader }] : [];
   });

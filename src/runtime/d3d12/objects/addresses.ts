@@ -1,35 +1,33 @@
 import type { BufferRange, Resource } from '../../../ops/resource.js';
 
-interface Mapping {
+interface AddressRange {
   readonly base: bigint;
   readonly resource: Resource;
 }
 
 /** The buffers that were alive at one moment, by GPU virtual address. */
 export class AddressMap {
-  private readonly mappings: readonly Mapping[];
+  private readonly ranges: readonly AddressRange[];
 
   constructor(bases: ReadonlyMap<Resource, bigint>) {
-    this.mappings = Array.from(bases, ([resource, base]) => ({ resource, base })).sort((a, b) =>
-      Number(a.base - b.base),
-    );
+    this.ranges = Array.from(bases, ([resource, base]) => ({ resource, base })).sort((a, b) => Number(a.base - b.base));
   }
 
   get buffers(): Resource[] {
-    return this.mappings.map(({ resource }) => resource);
+    return this.ranges.map(({ resource }) => resource);
   }
 
   /** From an address to the end of the buffer that holds it. */
   find(address: bigint): BufferRange | null {
-    let [low, high] = [0, this.mappings.length];
+    let [low, high] = [0, this.ranges.length];
     while (low < high) {
       const middle = (low + high) >>> 1;
-      if (this.mappings[middle].base <= address) low = middle + 1;
+      if (this.ranges[middle].base <= address) low = middle + 1;
       else high = middle;
     }
     // Placed buffers can lie inside each other, so the nearest base need not be the one.
     for (let i = low - 1; i >= 0; i--) {
-      const { base, resource } = this.mappings[i];
+      const { base, resource } = this.ranges[i];
       const offset = Number(address - base);
       if (offset < resource.width) return { resource, offset, size: resource.width - offset };
       if (!resource.placement) break;

@@ -7,7 +7,7 @@ import { DEFAULT_BLEND, DEFAULT_DEPTH_STENCIL, DEFAULT_RASTERIZER } from '../../
 import { bindingSources, type Source } from './binding-sources.js';
 import type { RootSignature } from './root-signature.js';
 
-export type Slot = GraphicsStage | 'compute';
+export type ShaderSlot = GraphicsStage | 'compute';
 
 /** A shader in a pipeline state. */
 export class Program {
@@ -16,7 +16,7 @@ export class Program {
   private sources: { signature: RootSignature | null; list: Source[][] } | null = null;
 
   constructor(
-    readonly slot: Slot,
+    readonly slot: ShaderSlot,
     readonly shader: Shader,
     readonly signature: RootSignature | null,
     /** The device or library that made its pipeline state. */
@@ -36,7 +36,7 @@ export interface Pipeline {
   readonly id: number;
   /** In pipeline order. There are none if it could not be read. */
   readonly programs: readonly Program[];
-  readonly bySlot: Partial<Record<Slot, Program>>;
+  readonly bySlot: Partial<Record<ShaderSlot, Program>>;
   /** Why we cannot execute it, or null. */
   readonly unsupported: string | null;
   readonly fixed: Pick<
