@@ -9,17 +9,17 @@ import { buildProbe, newTrace, readCalls, textOf } from './support.js';
 
 const wineTest = wineTests(test);
 
+const ROLES = 'd3d12 d3d11 D3D12Core GameOverlayRenderer64 injected engine dcomp amd_ags_x64 amdxc64';
+
 async function captureOnStandIn() {
   const headers = `-I${findDirectXHeaders()}`;
   const trace = newTrace();
   const beside = (name) => join(dirname(trace), name);
   const runtime = await buildProgram('d3d12.dll', ['test/capture/programs/stand_in_runtime.cpp'], [headers, '-shared']);
-  for (const name of ['d3d12', 'd3d11', 'D3D12Core', 'GameOverlayRenderer64', 'injected', 'engine']) {
-    copyFileSync(runtime, beside(`${name}.dll`));
-  }
+  for (const name of ROLES.split(' ')) copyFileSync(runtime, beside(`${name}.dll`));
   copyFileSync(await buildProbe('stand_in_probe', [headers]), beside('probe.exe'));
   const { status, stderr } = captureProgram(trace, beside('probe.exe'), [], {
-    env: { WINEDLLOVERRIDES: 'd3d12,d3d11=n' },
+    env: { WINEDLLOVERRIDES: 'd3d12,d3d11,dcomp=n' },
     flags: ['--fixed-time'],
   });
   if (status !== 0) throw new Error(`The probe ended with ${status}. ${stderr}`);
@@ -106,7 +106,7 @@ wineTest('the handles of heaps that interleave go to the right heap', async (t) 
   const { all } = await captured();
   const [one, two] = all('CreateDescriptorHeap').map(({ args }) => args.ppvHeap);
   t.deepEqual(
-    all('TryCreateRenderTargetView').map(({ args }) => Object.values(args.DestDescriptor)),
+    all('CreateRenderTargetView').map(({ args }) => Object.values(args.DestDescriptor)),
     [
       [one, 0, 0n],
       [two, 0, 0n],
@@ -182,7 +182,7 @@ wineTest('ray tracing, meta commands and shading rates have typed arguments', as
 wineTest('unknown interfaces work, and the trace says once what it may have missed', async (t) => {
   const { all, argsOf, stderr } = await captured();
   t.deepEqual(
-    all('Note').map(({ args }) => [/\w{8}(?=-)|NVAPI|video/.exec(args.text)[0], args.affects_contents]),
+    all('Note').map(({ args }) => [/\w{8}(?=-)|NVAPI|AGS|video|outside/.exec(args.text)[0], args.affects_contents]),
     [
       ['video', true],
       ['0000beef', false],
@@ -190,10 +190,31 @@ wineTest('unknown interfaces work, and the trace says once what it may have miss
       ['0000beef', true],
       ['69aeb5b7', false],
       ['NVAPI', false],
+      ['00000dc0', false],
+      ['00000dc0', true],
+      ['outside', false],
+      ['AGS', false],
+      ['00000a3d', false],
     ],
   );
   t.regex(stderr, /Warning: .*69aeb5b7.*refused/);
   t.is(argsOf('OMSetStencilRef').StencilRef, 77);
+});
+
+wineTest('DirectComposition is named in its notes, and the device that AGS makes is followed', async (t) => {
+  const { all, argsOf } = await captured();
+  t.is(all('Note').filter(({ args }) => args.text.startsWith('dcomp.dll called')).length, 2);
+  const { object, args } = all('CreateRootSignature').at(-1);
+  t.deepEqual([object, textOf(args.pBlobWithRootSignature)], [argsOf('D3D12CreateDevice').ppDevice, 'ags']);
+});
+
+wineTest('the calls of Device15 and IDXGIFactoryMedia name their objects', async (t) => {
+  const { all, argsOf, first } = await captured();
+  t.is(argsOf('TryCreateRenderTargetView').pResource, first);
+  t.like(argsOf('CreateSwapChainForCompositionSurfaceHandle'), {
+    pDevice: all('CreateCommandQueue1').at(-1).args.ppCommandQueue,
+    pDesc: { Width: 64 },
+  });
 });
 
 wineTest("the factories of an app-local runtime and of overlays are not the program's", async (t) => {

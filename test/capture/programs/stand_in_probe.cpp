@@ -1,23 +1,28 @@
-// Calls the D3D12 methods that Wine lacks. It runs on stand_in_runtime.cpp.
+// Calls the D3D12 methods that Wine lacks. It runs on stand_in_runtime.cpp. Its arguments name the steps to
+// take, so that each can be tried alone. With none it takes them all.
 #include "stand_in.h"
 
 #include <d3d11.h>
 
+#include <algorithm>
 #include <array>
+#include <vector>
 
 namespace {
 
 ID3D12Device11* device;
 ID3D12GraphicsCommandList8* list;
 ID3D12Resource *first, *second;
+ID3D12Heap1* heap;
 ID3D12RootSignature* rootSignature;
 ID3D12ProtectedResourceSession* session;
 
-void createResources() {
+void createObjects() {
+  OK(device->CreateCommandList1(0, D3D12_COMMAND_LIST_TYPE_DIRECT, {}, IID_PPV_ARGS(&list)));
+  OK(device->CreateRootSignature(0, "blob", 4, IID_PPV_ARGS(&rootSignature)));
   D3D12_PROTECTED_RESOURCE_SESSION_DESC sessionDesc{1};
   OK(device->CreateProtectedResourceSession(&sessionDesc, IID_PPV_ARGS(&session)));
   D3D12_HEAP_DESC heapDesc{1 << 20, {D3D12_HEAP_TYPE_DEFAULT}};
-  ID3D12Heap1* heap;
   OK(device->CreateHeap1(&heapDesc, session, IID_PPV_ARGS(&heap)));
   D3D12_RESOURCE_DESC desc{D3D12_RESOURCE_DIMENSION_BUFFER, 0, 4096};
   D3D12_RESOURCE_DESC1 desc1{D3D12_RESOURCE_DIMENSION_BUFFER, 0, 4096};
@@ -28,20 +33,32 @@ void createResources() {
   constexpr auto kLayout = D3D12_BARRIER_LAYOUT_UNDEFINED;
   OK(device->CreateCommittedResource1(properties, {}, &desc, kState, nullptr, session, IID_PPV_ARGS(&first)));
   OK(device->CreateCommittedResource2(properties, {}, &desc1, kState, nullptr, session, IID_PPV_ARGS(&first)));
-  OK(device->CreateReservedResource1(&desc, kState, nullptr, session, IID_PPV_ARGS(&first)));
-  OK(device->CreateReservedResource2(&desc, kLayout, nullptr, session, 2, casts, IID_PPV_ARGS(&first)));
   OK(device->CreatePlacedResource1(heap, 0, &desc1, kState, nullptr, IID_PPV_ARGS(&first)));
   OK(device->CreateCommittedResource3(properties, {}, &desc1, kLayout, nullptr, session, 2, casts,
                                       IID_PPV_ARGS(&first)));
   OK(device->CreatePlacedResource2(heap, 65536, &desc1, kLayout, nullptr, 0, nullptr, IID_PPV_ARGS(&second)));
-  desc1.Format = DXGI_FORMAT_BC1_UNORM;
-  ID3D12Resource* cast;
-  OK(device->CreatePlacedResource2(heap, 0, &desc1, kLayout, nullptr, 2, casts, IID_PPV_ARGS(&cast)));
   device->CreateSamplerFeedbackUnorderedAccessView(first, second, {77});
 
   // The struct comes back through a hidden pointer.
   D3D12_RESOURCE_ALLOCATION_INFO info;
   EXPECT(device->GetResourceAllocationInfo(&info, 0, 1, &desc) == &info && info.SizeInBytes == 8192);
+}
+
+// The debug layer objects if these are asked for a heap.
+void reservedBuffers() {
+  D3D12_RESOURCE_DESC desc{D3D12_RESOURCE_DIMENSION_BUFFER, 0, 4096};
+  ID3D12Resource* buffer;
+  OK(device->CreateReservedResource1(&desc, {}, nullptr, session, IID_PPV_ARGS(&buffer)));
+  OK(device->CreateReservedResource2(&desc, {}, nullptr, session, 0, nullptr, IID_PPV_ARGS(&buffer)));
+}
+
+// It also objects if the size of this one is asked for without its formats.
+void castableResource() {
+  D3D12_RESOURCE_DESC1 desc{
+      .Dimension = D3D12_RESOURCE_DIMENSION_BUFFER, .Width = 4096, .Format = DXGI_FORMAT_BC1_UNORM};
+  DXGI_FORMAT casts[] = {DXGI_FORMAT_R32_UINT, DXGI_FORMAT_R32_FLOAT};
+  ID3D12Resource* cast;
+  OK(device->CreatePlacedResource2(heap, 0, &desc, {}, nullptr, 2, casts, IID_PPV_ARGS(&cast)));
 }
 
 template <int Type, class Value>
@@ -59,7 +76,6 @@ struct Rasterizer {
 };
 
 void createPipelines() {
-  OK(device->CreateRootSignature(0, "blob", 4, IID_PPV_ARGS(&rootSignature)));
   struct {
     Subobject<D3D12_PIPELINE_STATE_SUBOBJECT_TYPE_SAMPLE_MASK, UINT> mask;
     Subobject<D3D12_PIPELINE_STATE_SUBOBJECT_TYPE_SAMPLE_DESC, DXGI_SAMPLE_DESC> samples{.value = {4, 1}};
@@ -177,14 +193,35 @@ void interleavedHeaps() {
   D3D12_DESCRIPTOR_HEAP_DESC desc{D3D12_DESCRIPTOR_HEAP_TYPE_RTV, 8};
   ID3D12DescriptorHeap* heap;
   for (int i = 0; i < 2; i++) OK(device->CreateDescriptorHeap(&desc, IID_PPV_ARGS(&heap)));
+  for (size_t handle : {1, 2, 1 + 32 * 3, 2 + 32 * 7, 3}) device->CreateRenderTargetView(first, nullptr, {handle});
+}
+
+void currentDevice() {
+  for (GUID iid : kDevice12To15) ask(device, iid)->Release();
   IUnknown* device15 = ask(device, kDevice12To15[3]);
-  for (size_t handle : {1, 2, 1 + 32 * 3, 2 + 32 * 7, 3}) {
-    OK(callSlot<HRESULT>(device15, kTryCreateRenderTargetView, first, nullptr, handle));
-  }
+  OK(callSlot<HRESULT>(device15, kTryCreateRenderTargetView, first, nullptr, size_t{1}));
   device15->Release();
 }
 
-void currentSdk() {
+ID3D12CommandQueue* createQueue() {
+  D3D12_COMMAND_QUEUE_DESC desc{};
+  ID3D12CommandQueue* queue;
+  OK(device->CreateCommandQueue1(&desc, {}, IID_PPV_ARGS(&queue)));
+  return queue;
+}
+
+void currentQueue() { OK(callSlot<HRESULT>(ask(createQueue(), kQueue1), kSetGlobalPriority, 0)); }
+
+void factoryMedia() {
+  DXGI_SWAP_CHAIN_DESC1 desc{64};
+  IDXGISwapChain1* chain;
+  EXPECT(ask<IDXGIFactoryMedia>(device, __uuidof(IDXGIFactoryMedia))
+             ->CreateSwapChainForCompositionSurfaceHandle(createQueue(), nullptr, &desc, nullptr, &chain) ==
+         DXGI_ERROR_UNSUPPORTED);
+}
+
+void currentList() {
+  ask(list, kList9And10[0]);
   IUnknown* list10 = ask(list, kList9And10[1]);
   callSlot(list10, kRSSetDepthBias, 1.5f, 2.5f, 3.5f);
   callSlot(list10, kIASetIndexBufferStripCutValue, 2);
@@ -200,11 +237,11 @@ void currentSdk() {
   D3D12_COMMAND_SIGNATURE_DESC signatureDesc{16, 1, &counter};
   ID3D12CommandSignature* signature;
   OK(device->CreateCommandSignature(&signatureDesc, rootSignature, IID_PPV_ARGS(&signature)));
+}
 
-  for (GUID iid :
-       {kDestructionNotifier, __uuidof(ID3D12DeviceRemovedExtendedData2), __uuidof(ID3D12DeviceConfiguration)}) {
-    OK(callSlot<HRESULT>(ask(device, iid), Slot(4)));
-  }
+template <const GUID& Iid>
+void callService() {
+  OK(callSlot<HRESULT>(ask(device, Iid), Slot(4)));
 }
 
 void video() {
@@ -281,8 +318,15 @@ void writeCombinedBuffer() {
   EXPECT(std::string(real, 7) == "a.b.c..");
 }
 
-void otherLibraries() {
-  // With fixed time, only the program's own modules stand still.
+// This is how another process brings its DLL in. Such a DLL is no more the program's than one of Windows is.
+void inject(const char* library) {
+  auto load =
+      reinterpret_cast<LPTHREAD_START_ROUTINE>(GetProcAddress(GetModuleHandleA("kernel32.dll"), "LoadLibraryA"));
+  WaitForSingleObject(CreateThread(nullptr, 0, load, const_cast<char*>(library), 0, nullptr), INFINITE);
+}
+
+// With fixed time, only the program's own modules stand still.
+void clocks() {
   auto advances = [](const char* library) {
     auto* calendar = exported<UINT64()>(library, "calendar");
     UINT64 before = calendar();
@@ -290,34 +334,73 @@ void otherLibraries() {
     return calendar() > before;
   };
   EXPECT(advances("d3d12.dll") && !advances("engine.dll"));
-
-  EXPECT(exported<bool(IUnknown*)>("d3d12.dll", "findsOwnClass")(first));
-  // This is how another process brings its DLL in.
-  auto load =
-      reinterpret_cast<LPTHREAD_START_ROUTINE>(GetProcAddress(GetModuleHandleA("kernel32.dll"), "LoadLibraryA"));
-  WaitForSingleObject(CreateThread(nullptr, 0, load, const_cast<char*>("injected.dll"), 0, nullptr), INFINITE);
-  for (auto* library : {"D3D12Core.dll", "GameOverlayRenderer64.dll", "injected.dll"}) {
-    EXPECT(exported<bool()>(library, "getsRealFactory")());
-  }
-  EXPECT(!exported<bool()>("engine.dll", "getsRealFactory")());
-  EXPECT(exported<void()>("engine.dll", "nvapi_QueryInterface"));
 }
+
+void privateInterface() { EXPECT(exported<bool(IUnknown*)>("d3d12.dll", "findsOwnClass")(first)); }
+
+bool getsRealFactory(const char* library) { return exported<bool()>(library, "getsRealFactory")(); }
+
+void localRuntime() { EXPECT(getsRealFactory("D3D12Core.dll") && !getsRealFactory("engine.dll")); }
+
+void overlays() {
+  inject("injected.dll");
+  EXPECT(getsRealFactory("GameOverlayRenderer64.dll") && getsRealFactory("injected.dll"));
+}
+
+void nvapi() { EXPECT(exported<void()>("engine.dll", "nvapi_QueryInterface")); }
+
+void composition() {
+  inject("dcomp.dll");
+  list->RSSetShadingRateImage(exported<ID3D12Resource*(IUnknown*, IUnknown*)>("dcomp.dll", "compose")(device, first));
+}
+
+void ags() {
+  void* extension;
+  inject("amdxc64.dll");
+  auto* made = ask<ID3D12Device>(exported<IUnknown*(void**)>("amd_ags_x64.dll", "agsCreateDevice")(&extension),
+                                 __uuidof(ID3D12Device));
+  OK(made->CreateRootSignature(0, "ags", 3, IID_PPV_ARGS(&rootSignature)));
+  EXPECT(callSlot<float>(extension, kVendorMethod, 1.0f, list, 0, 2, list) == 2);
+}
+
+constexpr GUID kDred = __uuidof(ID3D12DeviceRemovedExtendedData2), kConfiguration = __uuidof(ID3D12DeviceConfiguration);
+
+#define STEP(name) \
+  { #name, name }
+const std::vector<std::pair<std::string, void (*)()>> kSteps = {STEP(reservedBuffers),
+                                                                STEP(castableResource),
+                                                                STEP(createPipelines),
+                                                                STEP(renderPassAndBarriers),
+                                                                STEP(otherCommands),
+                                                                STEP(interleavedHeaps),
+                                                                STEP(currentDevice),
+                                                                STEP(currentQueue),
+                                                                STEP(currentList),
+                                                                STEP(factoryMedia),
+                                                                {"notifier", callService<kDestructionNotifier>},
+                                                                {"dred", callService<kDred>},
+                                                                {"configuration", callService<kConfiguration>},
+                                                                STEP(video),
+                                                                STEP(unknownInterfaces),
+                                                                STEP(smallBufferInLargeHeap),
+                                                                STEP(writeCombinedBuffer),
+                                                                STEP(clocks),
+                                                                STEP(privateInterface),
+                                                                STEP(localRuntime),
+                                                                STEP(overlays),
+                                                                STEP(nvapi),
+                                                                STEP(composition),
+                                                                STEP(ags)};
 
 }  // namespace
 
-int main() {
-  createThroughFactory();
-  OK(device->CreateCommandList1(0, D3D12_COMMAND_LIST_TYPE_DIRECT, {}, IID_PPV_ARGS(&list)));
-  createResources();
-  createPipelines();
-  renderPassAndBarriers();
-  otherCommands();
-  interleavedHeaps();
-  currentSdk();
-  video();
-  unknownInterfaces();
-  smallBufferInLargeHeap();
-  writeCombinedBuffer();
-  otherLibraries();
+int main(int count, char** values) {
+  auto isTaken = [&](const std::string& step) { return count == 1 || std::count(values + 1, values + count, step); };
+  if (isTaken("createThroughFactory")) createThroughFactory();
+  if (!device) OK(D3D12CreateDevice(nullptr, D3D_FEATURE_LEVEL_12_0, IID_PPV_ARGS(&device)));
+  createObjects();
+  for (auto& [name, step] : kSteps) {
+    if (isTaken(name)) step();
+  }
   EXPECT(referencesOf(device) == 1);
 }

@@ -1,6 +1,7 @@
 // A d3d12.dll for the methods that Wine lacks. It draws nothing: it makes objects, and checks that every object that
 // it is given, however deeply nested, is one of its own and no wrapper. Where the debug layer would report
-// an error, it ends the program. Under other names it plays d3d11.dll, D3D12Core.dll and an overlay.
+// an error, it ends the program. Under other names it plays d3d11.dll, D3D12Core.dll, an overlay, DirectComposition,
+// AGS and AMD's driver.
 #include "stand_in.h"
 
 #include <d3d11.h>
@@ -19,7 +20,7 @@ struct Vtable : std::array<void*, 128> {
 Vtable deviceTable, listTable, resourceTable, reservedTable, heapTable, childTable, configurationTable, factoryTable,
     vendorTable;
 
-Vtable uploadTable, videoTable, device11Table, context11Table, buffer11Table;
+Vtable uploadTable, queueTable, mediaTable, videoTable, device11Table, context11Table, buffer11Table;
 
 // What every Map gives.
 char* driverMemory;
@@ -45,8 +46,9 @@ HRESULT queryInterface(Fake* self, REFIID iid, void** out) {
   if (self->outer) self = self->outer;
   *out = nullptr;
   if (iid == kVendorExtension || iid == kDestructionNotifier || iid == __uuidof(ID3D12DeviceRemovedExtendedData2) ||
-      iid == __uuidof(ID3D12DeviceConfiguration) || iid == kVideoEncodeList4) {
-    make(vendorTable, iid, out);
+      iid == __uuidof(ID3D12DeviceConfiguration) || iid == kVideoEncodeList4 || iid == kCompositionSupport ||
+      iid == kDriverSupport || iid == __uuidof(IDXGIFactoryMedia)) {
+    make(iid == __uuidof(IDXGIFactoryMedia) ? mediaTable : vendorTable, iid, out);
     static_cast<Fake*>(*out)->outer = self;
     return S_OK;
   }
@@ -105,8 +107,10 @@ void setUpDevice() {
                          &D::CreatePlacedResource1, &D::CreatePlacedResource2);
   creates<reservedTable>(&D::CreateReservedResource, &D::CreateReservedResource1, &D::CreateReservedResource2);
   creates<childTable>(&D::CreateHeap1, &D::CreateRootSignature, &D::CreateProtectedResourceSession,
-                      &D::CreateMetaCommand, &D::CreateCommandQueue1, &D::CreateCommandSignature);
-  checked(deviceTable, &D::CreateSamplerFeedbackUnorderedAccessView);
+                      &D::CreateMetaCommand, &D::CreateCommandSignature);
+  creates<queueTable>(&D::CreateCommandQueue1);
+  queueTable.iids = {kQueue1};
+  checked(deviceTable, &D::CreateSamplerFeedbackUnorderedAccessView, &D::CreateRenderTargetView);
   on(deviceTable, &D::CreatePipelineState, [](Fake*, auto* desc, auto& iid, void** out) {
     // The probes put the root signature last.
     check(static_cast<ID3D12RootSignature**>(desc->pPipelineStateSubobjectStream)[desc->SizeInBytes / 8 - 1]);
@@ -213,6 +217,11 @@ void setUpVideo() {
 }
 
 void setUpFactories() {
+  on(mediaTable, &IDXGIFactoryMedia::CreateSwapChainForCompositionSurfaceHandle,
+     [](Fake*, IUnknown* queue, auto...) { return check(queue), DXGI_ERROR_UNSUPPORTED; });
+  vendorTable[kVendorCreation] = reinterpret_cast<void*>(+[](Fake*, IUnknown* owner, void** out) {
+    return check(owner), make(resourceTable, __uuidof(ID3D12Resource), out);
+  });
   on(configurationTable, &ID3D12SDKConfiguration1::CreateDeviceFactory,
      [](Fake*, UINT, auto, auto& iid, void** out) { return make(factoryTable, iid, out); });
   on(factoryTable, &ID3D12DeviceFactory::CreateDevice, [](Fake*, IUnknown* adapter, auto, auto& iid, void** out) {
@@ -244,8 +253,9 @@ void setUpMapping() {
 HRESULT succeed() { return S_OK; }
 
 void setUp() {
-  for (Vtable* table : {&deviceTable, &listTable, &resourceTable, &heapTable, &childTable, &configurationTable,
-                        &factoryTable, &vendorTable, &videoTable, &device11Table, &context11Table, &buffer11Table}) {
+  for (Vtable* table :
+       {&deviceTable, &listTable, &resourceTable, &heapTable, &childTable, &configurationTable, &factoryTable,
+        &vendorTable, &queueTable, &mediaTable, &videoTable, &device11Table, &context11Table, &buffer11Table}) {
     table->fill(reinterpret_cast<void*>(succeed));
     (*table)[0] = reinterpret_cast<void*>(queryInterface);
     on(*table, &IUnknown::AddRef, [](Fake* self) { return ++self->references; });
@@ -300,6 +310,29 @@ __declspec(dllexport) bool getsRealFactory() {
   void* factory;
   return SUCCEEDED(CreateDXGIFactory1(__uuidof(IDXGIFactory1), &factory)) &&
          implementerOf(factory) == GetModuleHandleA("dxgi.dll");
+}
+
+// As DirectComposition does, it uses a private interface of the device to take a resource and to give a surface.
+__declspec(dllexport) ID3D12Resource* compose(IUnknown* device, IUnknown* content) {
+  IUnknown* support;
+  ID3D12Resource* surface;
+  OK(device->QueryInterface(kCompositionSupport, reinterpret_cast<void**>(&support)));
+  OK(callSlot<HRESULT>(support, kVendorCreation, device, &surface, 0ll));
+  EXPECT(callSlot<float>(support, kVendorMethod, 2.0f, content, 0, 3, content) == 6);
+  return surface;
+}
+
+__declspec(dllexport) HRESULT AmdExtD3DCreateInterface(IUnknown* device, REFIID, void** extension) {
+  return device->QueryInterface(kDriverSupport, extension);
+}
+
+// As AGS does, it makes the device for the program, and hands it to the driver.
+__declspec(dllexport) IUnknown* agsCreateDevice(void** extension) {
+  IUnknown* device;
+  OK(exported<decltype(D3D12CreateDevice)>("d3d12.dll", "D3D12CreateDevice")(
+      nullptr, D3D_FEATURE_LEVEL_12_0, __uuidof(ID3D12Device), reinterpret_cast<void**>(&device)));
+  OK(exported<decltype(AmdExtD3DCreateInterface)>("amdxc64.dll", "AmdExtD3DCreateInterface")(device, {}, extension));
+  return device;
 }
 
 __declspec(dllexport) void* nvapi_QueryInterface(UINT) { return nullptr; }
