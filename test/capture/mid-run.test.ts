@@ -1,13 +1,13 @@
 // Captures from mid-run, held against the driver's snapshots and against a replay of the whole run.
-import { readdirSync } from 'node:fs';
-import { dirname } from 'node:path';
+import { copyFileSync, readdirSync } from 'node:fs';
+import { dirname, join } from 'node:path';
 import test from 'ava';
 import { openTrace } from '../../src/library/trace.js';
 import { subresourcesOf, wholeResource } from '../../src/ops/geometry.js';
 import { replayAll } from '../../src/replay/replay-all.js';
 import { Catalog } from '../../src/runtime/catalog.js';
 import { withReader } from '../../src/trace/reader.js';
-import { clearcut } from '../support/cli.js';
+import { clearcut, scratchFolder } from '../support/cli.js';
 import { buildProgram, captureProgram, wineTests } from '../support/wine.js';
 import { newTrace, readCalls } from './support.js';
 
@@ -76,6 +76,7 @@ for (const name of ['carry11', 'carry12']) {
     }
 
     const wholeRules = rulesOf(whole.output);
+    t.false(wholeRules.has('overwritten-in-flight'));
     for (const { output, start, truncated } of traces) {
       const frames = start === 5 ? 2 : 1;
       const { verify, ...report } = openTrace(output).replay({ verify: true });
@@ -95,6 +96,16 @@ for (const name of ['carry11', 'carry12']) {
       t.true(Object.keys(expected).length >= 25 && !Object.values(expected).includes('not defined'));
       t.deepEqual(found, expected, `from frame ${start}`);
       t.deepEqual(report.unsupported, []);
+    }
+
+    if (name === 'carry12') {
+      // The baseline of one capture holds for itself, and not for a later frame, which has drawn more.
+      const tested = join(scratchFolder(), 'frame.cctrace');
+      const verdict = ({ output }, ...flags) => {
+        copyFileSync(output, tested);
+        return clearcut(['test', tested, '-o', scratchFolder(), ...flags]).status;
+      };
+      t.deepEqual([verdict(traces[0], '--update'), verdict(traces[0]), verdict(traces[1])], [0, 0, 1]);
     }
 
     // Both programs hold at least 4 MiB of noise that no frame reads.

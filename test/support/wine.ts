@@ -1,5 +1,5 @@
 // Builds Windows programs with mingw-w64, and runs and captures them with software Direct3D.
-import { spawnSync, type StdioOptions } from 'node:child_process';
+import { spawn, spawnSync, type StdioOptions } from 'node:child_process';
 import { createHash } from 'node:crypto';
 import { closeSync, existsSync, mkdirSync, openSync, readFileSync, renameSync } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
@@ -58,9 +58,33 @@ export async function buildProgram(name, sources, flags = []) {
   return program;
 }
 
+const WITH_WINE = join(packageRoot, 'test', 'wine', 'with-wine');
+let hasSession = false;
+
+/**
+ * Starting a display and Wine's services takes five times as long as most test programs do, so one of each is kept
+ * until this process ends. An idle cmd.exe holds them, and ends when its input closes.
+ */
+function keepSession() {
+  if (hasSession) return;
+  hasSession = true;
+  const report = join(scratchFolder(), 'display');
+  const hold = 'printf "%s\\n" "$DISPLAY" "${XAUTHORITY:-}" >"$0.new"; mv "$0.new" "$0"; exec "$1" cmd';
+  const script = `"$0" sh -c '${hold}' "$1" "$2" || touch "$1"`;
+  const holder = spawn('sh', ['-c', script, WITH_WINE, report, findWine()], { stdio: ['pipe', 'ignore', 'ignore'] });
+  holder.unref();
+  while (!existsSync(report)) Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 20);
+  // If it failed, each command tries for itself, and shows why.
+  const [DISPLAY, XAUTHORITY] = readFileSync(report, 'utf8').split('\n');
+  if (DISPLAY) Object.assign(process.env, { DISPLAY }, XAUTHORITY && { XAUTHORITY });
+}
+
 /** A command as it must be spawned for Direct3D to work. */
-export const withWine = (command) =>
-  ON_WINDOWS ? command : [join(packageRoot, 'test', 'wine', 'with-wine'), ...command];
+export function withWine(command) {
+  if (ON_WINDOWS) return command;
+  keepSession();
+  return [WITH_WINE, ...command];
+}
 
 const errorLog = join(scratchFolder(), 'stderr');
 

@@ -2,7 +2,7 @@
 // a version.
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { copyFileSync, openSync, readdirSync, readFileSync } from 'node:fs';
+import { copyFileSync, openSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout } from 'node:timers/promises';
 import test from 'ava';
@@ -72,7 +72,11 @@ windowsTest('bisect finds the planted fault, and stops at a mistyped command', (
   t.true(readdirSync(join(cwd, 'clearcut-bisect')).some((name) => name.endsWith('.png')));
   const mistyped = onWindows('bisect', 'böse.cctrace', '--run', 'no-such-judge');
   t.is(mistyped.status, 2);
-  t.regex(mistyped.stderr, /no-such-judge/);
+  // Wine's cmd.exe exits 9009 for it where Windows' exits 1, so it must be refused before any shell runs.
+  t.regex(mistyped.stderr, /"no-such-judge", which is not in this folder or on the PATH/);
+  writeFileSync(join(cwd, 'judge.cmd'), '@if not exist %1 exit /b 125\r\n@exit /b 1\r\n');
+  const judged = onWindows('bisect', 'böse.cctrace', '--run', 'judge');
+  t.regex(judged.stdout + judged.stderr, /fails the command/);
 });
 
 windowsTest('view serves a trace, which can be captured again while it is open', async (t) => {
