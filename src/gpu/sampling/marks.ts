@@ -1,5 +1,5 @@
 // Marks in four lanes. Null stands for lanes that are known to be all defined, and costs nothing.
-import { i32, i32x4, v128, type FunctionBuilder, type V128 } from '../wasm/index.js';
+import { i32x4, v128, type FunctionBuilder, type V128 } from '../wasm/index.js';
 import { loadElements, splitLanes, storeElements } from '../wasm/lanes.js';
 
 export type Marks = V128 | null;
@@ -23,9 +23,4 @@ export function loadMarks(fn: FunctionBuilder, addresses: V128, count: number, o
 
 export function storeMarks(fn: FunctionBuilder, addresses: V128, count: number, marks: Marks, mask: V128): void {
   storeElements(fn, 4 * count, addresses, Array<V128>(count).fill(marks ?? i32x4.const(0)), mask);
-}
-
-/** Raises the mark at a scalar address to the first lane of `marks`. */
-export function raiseMark(fn: FunctionBuilder, address: Parameters<typeof i32.load>[0], marks: V128): void {
-  fn.emit(v128.store32_lane(address, i32x4.max_u(v128.load32_zero(address), marks), 0));
 }
