@@ -3,8 +3,9 @@ import type { Descriptor, Stage } from '../ops/bindings.js';
 import { Memory } from './memory/memory.js';
 import { KERNEL_EXPORT } from './threads/kernel-table.js';
 import { ThreadPool, type Kernel } from './threads/pool.js';
+import { compileModule } from './wasm/compile.js';
 import { Constants } from './wasm/constants.js';
-import { ModuleBuilder, type Body } from './wasm/module.js';
+import type { Body } from './wasm/module.js';
 
 export interface GpuOptions {
   /** How many threads work, the caller's included. Results do not depend on it. */
@@ -67,13 +68,13 @@ export class Gpu {
     this.memory.onConflict = () => void (this.isServing || this.flush());
   }
 
-  /** Compiles a function of three integers, once for each key. The key must name all that `body` depends on. */
+  /** Compiles a function of three integers, once for each key, which outlives the process and must name all that `body` depends on. */
   kernel(key: string, body: KernelBody): Kernel {
     let kernel = this.kernels.get(key);
     if (!kernel) {
-      const module = new ModuleBuilder(this.constants);
-      module.function(KERNEL_PARAMETERS, 'void', body, KERNEL_EXPORT);
-      kernel = this.pool.install(new WebAssembly.Module(module.encode(key.split(' ', 1)[0])));
+      kernel = this.pool.install(
+        compileModule(key, this.constants, (module) => module.function(KERNEL_PARAMETERS, 'void', body, KERNEL_EXPORT)),
+      );
       this.kernels.set(key, kernel);
     }
     return kernel;

@@ -1,47 +1,26 @@
 // Indexes live in the user's cache folder, so a trace's own folder may be read-only. The file name changes whenever
 // the trace or clearcut does, and a file gets that name only once it is whole.
-import { createHash, randomBytes } from 'node:crypto';
+import { randomBytes } from 'node:crypto';
 import { closeSync, fsyncSync, mkdirSync, openSync, readdirSync, realpathSync, statSync, utimesSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import { remove, rename } from './file-system.js';
 import { cacheFolder } from './cache-folder.js';
+import { ABANDONED_MS, BUILD, digest, fingerprint, tryTo, UNUSED_MS } from './cache-upkeep.js';
 import { attempt } from './errors.js';
 import { packageRoot } from './package-root.js';
 
-const HOUR_MS = 3_600_000;
-
-export const CACHE_LIMITS = { bytes: 2 ** 31, files: 500, unusedMs: 30 * 24 * HOUR_MS, abandonedMs: HOUR_MS };
+export const CACHE_LIMITS = { bytes: 2 ** 31, files: 500, unusedMs: UNUSED_MS, abandonedMs: ABANDONED_MS };
 
 /** A whole index has this modification time, so any later write shows without reading the file. */
 const SEAL = new Date('2020-01-01T00:00:00Z');
 const CACHE_FILE = /^([0-9a-f]{24})-[0-9a-f]{24}\.ccindex(\.[0-9a-f]+\.tmp)?$/;
 
-function digest(text: string): string {
-  return createHash('sha256').update(text).digest('hex').slice(0, 24);
-}
-
-function fingerprint(path: string): string {
-  const stats = statSync(path, { bigint: true, throwIfNoEntry: false });
-  return [stats?.size, stats?.ino, stats?.mtimeNs, stats?.ctimeNs].join();
-}
-
 /** Where the index of a trace, as it is now, belongs. A trace may have one index of each kind. */
 export function indexPathOf(tracePath: string, kind: string = 'sql'): string {
-  // The manifest is written anew by every build and install.
-  const release = fingerprint(join(packageRoot, 'oclif.manifest.json'));
   return attempt(`open ${tracePath}`, () => {
     const place = digest(`${realpathSync(tracePath)}\0${packageRoot}\0${kind}`);
-    return join(cacheFolder(), 'indexes', `${place}-${digest(`${fingerprint(tracePath)} ${release}`)}.ccindex`);
+    return join(cacheFolder(), 'indexes', `${place}-${digest(`${fingerprint(tracePath)} ${BUILD}`)}.ccindex`);
   });
-}
-
-/** Upkeep may fail: the folder can be read-only, and other commands work in it too. */
-function tryTo(action: () => void): void {
-  try {
-    action();
-  } catch (error) {
-    if (!(error as NodeJS.ErrnoException).syscall) throw error;
-  }
 }
 
 /** Whether a whole, untouched index is there. If so, it counts as used now. */

@@ -8,15 +8,21 @@ import { bindlessBenchmarks } from './bindless.js';
 import { captureBenchmarks } from './capture.js';
 import { checkBenchmarks } from './check.js';
 import { compareBenchmarks } from './compare.js';
+import { computeBenchmarks } from './compute.js';
 import { earlierBenchmarks } from './earlier.js';
 import { gameBenchmarks } from './game.js';
+import { lightingBenchmark } from './lighting.js';
 import { REPEATS, type Benchmark } from './measure.js';
+import { pipelineBenchmarks } from './pipelines.js';
 import { queryBenchmarks } from './query.js';
 import { replayBenchmarks } from './replay.js';
 import { viewerBenchmarks } from './viewer.js';
 
 const BENCHMARKS: Benchmark[] = [
   ...gameBenchmarks,
+  lightingBenchmark,
+  ...computeBenchmarks,
+  ...pipelineBenchmarks,
   ...replayBenchmarks,
   ...earlierBenchmarks,
   ...bindlessBenchmarks,

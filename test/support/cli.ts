@@ -20,7 +20,7 @@ export function clearcut(args, options = {}) {
     encoding: 'utf8',
     maxBuffer: 2 ** 28,
     ...options,
-    env: { ...process.env, CLEARCUT_CACHE_DIR: join(scratch, 'cache'), ...options.env },
+    env: { ...process.env, CLEARCUT_CACHE_DIR: join(scratch, 'cache'), CLEARCUT_CODE_CACHE: '1', ...options.env },
   });
   return {
     status,

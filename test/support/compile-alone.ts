@@ -5,6 +5,7 @@ import { bindStage } from '../../src/gpu/shader/bind.js';
 import { prepareShader } from '../../src/gpu/shader/emit.js';
 import type { Lanes } from '../../src/gpu/shader/host.js';
 import { ModuleBuilder, i32x4 } from '../../src/gpu/wasm/index.js';
+import { link } from '../../src/gpu/wasm/module.js';
 import { runsInGroups } from '../../src/shader/interface.js';
 import { SHAPES } from '../../src/shader/shapes.js';
 import type { Shader } from '../../src/shader/shader.js';
@@ -23,7 +24,7 @@ export function compileAlone(shader: Shader, tracking: boolean) {
     kind === 'sampler' ? sampler : SHAPES[shape ?? 'raw'].buffer ? buffer : texture,
   ]);
   const { variant } = bindStage(bench.emulator.gpu, { shader, descriptors }, { tracking });
-  const module = new ModuleBuilder(bench.emulator.gpu.constants);
+  const module = new ModuleBuilder();
   const lanes = (): Lanes => ({ value: i32x4.const(1), mark: tracking ? i32x4.const(1) : null });
   module.function(['i32'], 'void', (fn, block) => {
     if (runsInGroups(shader.stage)) return prepareGroup(fn, variant, { block, own: block })([0, 1, 2].map(i32x4.const));
@@ -35,5 +36,5 @@ export function compileAlone(shader: Shader, tracking: boolean) {
       emit: () => {},
     });
   });
-  return module.encode('mutant');
+  return link(module.encode('mutant'), () => 0);
 }

@@ -62,16 +62,14 @@ export function prepareGroup(
   const { threads, quads, hasStops, sharedBytes, scratchStart } = groupLayout(variant);
   const scratch = fn.let(i32.add(shared, scratchStart));
   const wave = { exchange: fn.let(i32.add(shared, sharedBytes)), firstLane: fn.let(i32.const(0)) };
-  const table = fn.module.constants.address(`threads of ${groupSize.join()} ${program.squareQuads}`, () =>
-    threadTable(groupSize, program.squareQuads),
-  );
+  const table = fn.let(fn.module.constant('threads', () => threadTable(groupSize, program.squareQuads)));
   const steps = threadSteps(groupSize, program.squareQuads);
   const run = prepareShader(fn, variant, { ...given, scratch, shared, wave });
 
   const runQuad = (groupId: readonly V128[], host: GroupHost, quad: I32): void => {
-    const row = fn.let(i32.shl(quad, 6));
+    const row = fn.let(i32.add(table, i32.shl(quad, 6)));
     const inGroup = [0, 1, 2, FLAT_INDEX].map((axis) => {
-      const at = table + 16 * axis;
+      const at = 16 * axis;
       const isFlat = steps[axis] === 1 && (axis === FLAT_INDEX || groupSize[axis] === threads);
       const first = isFlat
         ? i32.shl(quad, 2)

@@ -62,13 +62,16 @@ export function loadTableRow(run: Invocation, statement: StatementOf<'load-table
   if (index.constant !== undefined || rows === 0) {
     return statement.results.map((_, i) => constantDatum(table[width * (index.constant ?? 0) + i] ?? 0));
   }
-  const address = fn.module.constants.address(`table ${statement.table} of ${plan.shader.hash}`, () => table);
+  const address = fn.module.constant(`table ${statement.table} of ${plan.shader.hash}`, () => table);
   if (index.step === 0) {
     const nth = scalarOf(fn, index);
     const at = fn.let(select(i32.lt_u(nth, rows), i32.add(i32.mul(nth, 4 * width), address), i32.const(0)));
     return statement.results.map((_, i) => rawDatum(fn.let(v128.load32_splat(at, 4 * i)), index.mark));
   }
   const row = bitsOf(fn, index);
-  const addresses = v128.and(i32x4.add(i32x4.shl(row, Math.log2(4 * width)), address), i32x4.lt_u(row, rows));
+  const addresses = v128.and(
+    i32x4.add(i32x4.shl(row, Math.log2(4 * width)), i32x4.splat(address)),
+    i32x4.lt_u(row, rows),
+  );
   return loadElements(fn, 4 * width, addresses).map((value) => ({ value, mark: index.mark, kind: 'raw' }));
 }

@@ -1,4 +1,5 @@
 // What is worked out once for each shader, whatever is bound to it.
+import { digest } from '../../io/cache-upkeep.js';
 import { damaged, ShaderError } from '../../shader/errors.js';
 import { runsInGroups } from '../../shader/interface.js';
 import { isDerivative } from '../../shader/ir/arithmetic.js';
@@ -138,6 +139,8 @@ export class Plan {
   constructor(
     readonly shader: Shader,
     readonly program: Program,
+    /** It names the shader and the program, in every process. */
+    readonly identity: string,
     readonly watching: Watching | null = null,
   ) {
     this.watchOffset = watching ? this.reserve(4) : 0;
@@ -301,12 +304,15 @@ export function knownPlan(shader: Shader): Plan | null {
 
 /** Throws UnsupportedError. */
 export function planOf(shader: Shader): Plan {
-  return knownPlan(shader) ?? made(shader, () => new Plan(shader, translate(shader)));
+  return knownPlan(shader) ?? made(shader, () => new Plan(shader, translate(shader), shader.hash));
 }
 
 /** Gives a shader a program that is not its bytecode's. Throws UnsupportedError. */
 export function adoptPlan(shader: Shader, program: Program, watching: Watching | null): void {
-  made(shader, () => new Plan(shader, program, watching));
+  const { hash, stage, bindings, declarations } = shader;
+  const added = watching && flatten(program.body).map((statement) => Number(watching.added.has(statement)));
+  const identity = digest(JSON.stringify([hash, stage, bindings, declarations, program, { ...watching, added }]));
+  made(shader, () => new Plan(shader, program, identity, watching));
 }
 
 /** For each input register, a mask of the components that live code reads. */

@@ -38,7 +38,7 @@ export function variantOf(plan: Plan, kinds: readonly Described[], tracking: boo
   const isAlike = last?.tracking === tracking && last.blockBytes === blockBytes && last.waveWidth === waveWidth;
   if (isAlike && kinds.every(({ key }, i) => key === last.kinds[i].key)) return last;
 
-  const key = [plan.shader.hash, tracking, waveWidth, ...kinds.map((kind) => kind.key)].join(';');
+  const key = [plan.identity, tracking, waveWidth, ...kinds.map((kind) => kind.key)].join(';');
   cache.last = byKey.get(`${blockBytes} ${key}`) ?? {
     key,
     shader: plan.shader,

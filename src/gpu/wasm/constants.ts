@@ -1,22 +1,23 @@
+import { createHash } from 'node:crypto';
+
 interface Space {
   readonly u8: Uint8Array;
   allocate(bytes: number): number;
 }
 
-/** Read-only data that compiled code refers to by address. It lives as long as the arena. */
+/** Read-only data that compiled code refers to. It lives as long as the arena, and equal data is there once. */
 export class Constants {
   private readonly addresses = new Map<string, number>();
 
   constructor(private readonly space: Space) {}
 
-  /** The key must name the contents. */
-  address(key: string, make: () => ArrayBufferView): number {
-    let address = this.addresses.get(key);
+  addressOf(data: Uint8Array): number {
+    const hash = createHash('sha256').update(data).digest('base64');
+    let address = this.addresses.get(hash);
     if (address === undefined) {
-      const { buffer, byteOffset, byteLength } = make();
-      address = this.space.allocate(byteLength);
-      this.space.u8.set(new Uint8Array(buffer, byteOffset, byteLength), address);
-      this.addresses.set(key, address);
+      address = this.space.allocate(data.length);
+      this.space.u8.set(data, address);
+      this.addresses.set(hash, address);
     }
     return address;
   }

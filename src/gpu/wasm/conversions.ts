@@ -113,5 +113,5 @@ export function floatsToSharedExponent(fn: FunctionBuilder, colors: readonly V12
 
 /** Reads `table[index]` for each lane, from a table of words that is made once for each key. */
 export function lookUp(fn: FunctionBuilder, key: string, make: () => ArrayBufferView, index: V128): V128 {
-  return loadElements(fn, 4, i32x4.shl(index, 2), fn.module.constants.address(key, make))[0];
+  return loadElements(fn, 4, i32x4.add(i32x4.shl(index, 2), i32x4.splat(fn.module.constant(key, make))))[0];
 }

@@ -25,8 +25,9 @@ function lifetimesIn(body: Code): Lifetime[] {
   let now = 0;
   const visit = (code: Code): void => {
     if (typeof code === 'number' || code instanceof Uint8Array) return;
-    if (isList(code)) for (let i = 0; i < code.length; i++) visit(code[i]);
-    else if (code.kind === 'scope') {
+    if (isList(code)) {
+      for (let i = 0; i < code.length; i++) if (typeof code[i] === 'object') visit(code[i]);
+    } else if (code.kind === 'scope') {
       const scope: Scope = { depth: scopes.length, isOpen: true, borrowed: [] };
       scopes.push(scope);
       visit(code.body);

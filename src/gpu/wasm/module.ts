@@ -1,6 +1,6 @@
-import type { Constants } from './constants.js';
+import { bytesOf } from '../memory/bytes.js';
 import { FunctionBuilder, type Locals } from './function.js';
-import { TYPE_CODES, flatten, unsignedLeb } from './value.js';
+import { TYPE_CODES, flatten, signedLeb, unsignedLeb } from './value.js';
 import type { Code, Effect, I32, ResultType, Value, ValueType } from './value.js';
 
 export type Arguments<P extends readonly ValueType[]> = { readonly [K in keyof P]: Value<P[K]> };
@@ -15,7 +15,7 @@ const MAGIC_AND_VERSION = [0, 0x61, 0x73, 0x6d, 1, 0, 0, 0];
 const FUNCTION_NAMES = 1;
 const IMPORTED_FUNCTIONS = 1;
 const MAX_PAGES = 0x10000;
-const SECTIONS = { custom: 0, type: 1, import: 2, function: 3, export: 7, code: 10 };
+const SECTIONS = { custom: 0, type: 1, import: 2, function: 3, global: 6, export: 7, code: 10 };
 
 function list(items: readonly Code[]): Code {
   return [unsignedLeb(items.length), items];
@@ -33,6 +33,18 @@ function section(id: number, items: readonly Code[]): Code {
   return [id, sized(flatten(list(items)))];
 }
 
+/** A module but for its globals, which are the addresses of its constants. So it is the same in every arena. */
+export interface EncodedModule {
+  readonly beforeGlobals: Uint8Array;
+  readonly constants: readonly Uint8Array[];
+  readonly afterGlobals: Uint8Array;
+}
+
+export function link(module: EncodedModule, addressOf: (constant: Uint8Array) => number): Uint8Array<ArrayBuffer> {
+  const globals = module.constants.map((data) => [TYPE_CODES.i32, 0, 0x41, signedLeb(addressOf(data) | 0), 0x0b]);
+  return flatten([module.beforeGlobals, section(SECTIONS.global, globals), module.afterGlobals]);
+}
+
 /**
  * A module that imports `env.memory`, the shared arena, `env.table`, the calling thread's table of kernels, and
  * `env.request`, which the main thread answers.
@@ -42,8 +54,7 @@ export class ModuleBuilder {
   private readonly functions: { signature: number; builder: FunctionBuilder }[] = [];
   private readonly exports: Code[] = [];
   private readonly shared = new Map<string, unknown>();
-
-  constructor(readonly constants: Constants) {}
+  private readonly constants: Uint8Array[] = [];
 
   /** It may be called while another function is being built. */
   function<const P extends readonly ValueType[], R extends ResultType>(
@@ -66,6 +77,14 @@ export class ModuleBuilder {
     return this.shared.get(key) as T;
   }
 
+  /** The address of read-only data, which is made once for each key in this module. */
+  constant(key: string, make: () => ArrayBufferView): I32 {
+    return this.once(`constant ${key}`, () => ({
+      type: 'i32',
+      code: [0x23, unsignedLeb(this.constants.push(bytesOf(make())) - 1)],
+    }));
+  }
+
   /** Calls a kernel of any module by its `Kernel.index`. */
   callKernel(index: I32, ...values: readonly Value[]): Effect {
     const signature = this.signature(
@@ -86,14 +105,14 @@ export class ModuleBuilder {
   }
 
   /** Profiles and stack traces show the functions under `name`. */
-  encode(name: string): Uint8Array<ArrayBuffer> {
+  encode(name: string): EncodedModule {
     const imports = [
       [text('env'), text('memory'), 2, 3, 0, unsignedLeb(MAX_PAGES)],
       [text('env'), text('table'), 1, 0x70, 0, 0],
       [text('env'), text('request'), 0, unsignedLeb(this.signature(['i32', 'i32', 'i32', 'i32'], 'i32'))],
     ];
     const names = this.functions.map((_, index) => [unsignedLeb(IMPORTED_FUNCTIONS + index), text(`${name}.${index}`)]);
-    return flatten([
+    const beforeGlobals = flatten([
       MAGIC_AND_VERSION,
       section(
         SECTIONS.type,
@@ -104,6 +123,8 @@ export class ModuleBuilder {
         SECTIONS.function,
         this.functions.map(({ signature }) => unsignedLeb(signature)),
       ),
+    ]);
+    const afterGlobals = flatten([
       section(SECTIONS.export, this.exports),
       section(
         SECTIONS.code,
@@ -111,6 +132,7 @@ export class ModuleBuilder {
       ),
       [SECTIONS.custom, sized(flatten([text('name'), section(FUNCTION_NAMES, names)]))],
     ]);
+    return { beforeGlobals, constants: this.constants, afterGlobals };
   }
 
   private signature(parameters: readonly ValueType[], result: ResultType): number {

@@ -99,7 +99,7 @@ class Batch {
         const waiting = this.waiting.get(target)!;
         fn.set(waiting, i64.or(waiting, items));
       };
-      within([...targets]);
+      within(targets);
     });
   }
 }
@@ -135,7 +135,7 @@ export function stagedLoop(
   const next = { isUsed: false };
   const statements = fn.capture(() => body(fn.let(index), next));
   const entries = entriesOf(fn, statements, firstLocal, next);
-  const own = new Set(entries.flatMap((entry) => (isStep(entry) && !entry.isShared ? [...entry.writes] : [])));
+  const own = new Set(entries.flatMap((entry) => (isStep(entry) && !entry.isShared ? entry.writes : [])));
   const parts = partsOf(entries, own, next);
   const records = recordsOf(parts, own);
   const items = Math.min(ITEMS, Math.floor(STAGING_BYTES / records.bytes));

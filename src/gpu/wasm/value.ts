@@ -56,7 +56,7 @@ export function signedLeb64(value: bigint): Code {
   return value >= -0x40n && value < 0x40n ? low : [low | 0x80, signedLeb64(value >> 7n)];
 }
 
-const LOCAL_OPCODES = { get: 0x20, set: 0x21 };
+const [LOCAL_GET, LOCAL_SET] = [0x20, 0x21];
 
 export function isList(code: Code): code is readonly Code[] {
   return Array.isArray(code);
@@ -72,13 +72,20 @@ export function flatten(root: Code, slotOf: readonly number[] = []): Uint8Array<
     larger.set(bytes);
     bytes = larger;
   };
+  const put = (byte: number): void => {
+    if (length === bytes.length) reserve(1);
+    bytes[length++] = byte;
+  };
   const scopes: Label[] = [];
   const visit = (code: Code): void => {
-    if (typeof code === 'number') {
-      reserve(1);
-      bytes[length++] = code;
-    } else if (isList(code)) for (let i = 0; i < code.length; i++) visit(code[i]);
-    else if (code instanceof Uint8Array) {
+    if (typeof code === 'number') put(code);
+    else if (isList(code)) {
+      for (let i = 0; i < code.length; i++) {
+        const inner = code[i];
+        if (typeof inner === 'number') put(inner);
+        else visit(inner);
+      }
+    } else if (code instanceof Uint8Array) {
       reserve(code.length);
       bytes.set(code, length);
       length += code.length;
@@ -88,7 +95,7 @@ export function flatten(root: Code, slotOf: readonly number[] = []): Uint8Array<
       visit(code.body);
       scopes.pop();
     } else {
-      visit(LOCAL_OPCODES[code.kind]);
+      put(code.kind === 'get' ? LOCAL_GET : LOCAL_SET);
       visit(unsignedLeb(slotOf[code.local]));
     }
   };

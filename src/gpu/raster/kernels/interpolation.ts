@@ -26,7 +26,7 @@ export function offsetOfSample(fn: FunctionBuilder, grid: SampleGrid, sample: Sa
   // A pixel's only sample may be off its centre too.
   if (grid.samples === 1 ? !grid.pattern : !sample) return null;
   const along = (axis: number): V128 =>
-    v128.load(i32.shl(sample ?? 0, 4), fn.module.constants.address(...positionTable(grid, axis)));
+    v128.load(i32.add(i32.shl(sample ?? 0, 4), fn.module.constant(...positionTable(grid, axis))));
   return [along(0), along(1)];
 }
 

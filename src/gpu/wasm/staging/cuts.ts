@@ -22,16 +22,16 @@ export type Part = Run | Boundary;
 
 /** How many more variables are alive before each step than before the one that precedes it. */
 function changesInAlive(steps: readonly Step[], own: ReadonlySet<number>): number[] {
-  const spans = new Map<number, { first: number; last: number }>();
-  steps.forEach(({ reads, writes }, i) => {
-    for (const local of [...reads, ...writes])
-      if (own.has(local)) spans.set(local, { first: spans.get(local)?.first ?? i, last: i });
-  });
   const changes = new Array<number>(steps.length + 1).fill(0);
-  for (const { first, last } of spans.values()) {
-    changes[first + 1]++;
-    changes[last + 1]--;
-  }
+  const lastUses = new Map<number, number>();
+  steps.forEach(({ reads, writes }, i) => {
+    for (const local of reads.concat(writes)) {
+      if (!own.has(local)) continue;
+      changes[(lastUses.get(local) ?? i) + 1]++;
+      changes[i + 1]--;
+      lastUses.set(local, i);
+    }
+  });
   return changes;
 }
 
@@ -45,7 +45,7 @@ interface Cut {
 /** By dynamic programming: few values should cross, and no stage should be long. */
 function stagesOf(steps: readonly Step[], own: ReadonlySet<number>, skip: Label): Step[][] {
   const changes = changesInAlive(steps, own);
-  const lastSkip = steps.findLastIndex(({ targets }) => targets.has(skip));
+  const lastSkip = steps.findLastIndex(({ targets }) => targets.includes(skip));
   const cuts: Cut[] = [{ at: 0, position: 0, cost: 0, previous: null }];
   let [position, alive] = [0, 0];
   for (let at = 1; at <= steps.length; at++) {
@@ -91,10 +91,10 @@ export function partsOf(entries: readonly Entry[], own: ReadonlySet<number>, ski
       continue;
     }
     // Moved to the front of the run, it would change the variable before the items have read it.
-    if (entry.isShared && [...entry.writes].some((local) => readByItems.has(local))) endRun(null);
+    if (entry.isShared && entry.writes.some((local) => readByItems.has(local))) endRun(null);
     if (!entry.isShared) for (const local of entry.reads) readByItems.add(local);
     steps.push(entry);
-    if (entry.targets.size > 0 && !entry.targets.has(skip)) endRun(entry);
+    if (entry.targets.length > 0 && !entry.targets.includes(skip)) endRun(entry);
   }
   endRun(null);
   return parts;

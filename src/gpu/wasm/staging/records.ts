@@ -23,12 +23,12 @@ function loadsOf(stages: readonly Stage[], own: ReadonlySet<number>): Map<Step, 
     for (const step of stage) {
       const { statement, reads, writes } = step;
       // In a branch or a loop, an assignment may not happen.
-      const needed = new Set(statement.scope ? [...reads, ...writes] : reads);
+      const needed = statement.scope ? [...new Set(reads.concat(writes))] : reads;
       loads.set(
         step,
-        [...needed].filter((local) => own.has(local) && (lastStageOf.get(local) ?? stage) !== stage),
+        needed.filter((local) => own.has(local) && (lastStageOf.get(local) ?? stage) !== stage),
       );
-      for (const local of [...reads, ...writes]) lastStageOf.set(local, stage);
+      for (const local of reads.concat(writes)) lastStageOf.set(local, stage);
     }
   }
   return loads;
@@ -65,8 +65,10 @@ export function recordsOf(parts: readonly Part[], own: ReadonlySet<number>): Rec
   /** The first and the last step at which each variable needs its slot. */
   const spans = new Map<number, { first: number; last: number }>();
   const hold = (local: number, position: number): void => {
-    const { first = position, last = position } = spans.get(local) ?? {};
-    spans.set(local, { first: Math.min(first, position), last: Math.max(last, position) });
+    const span = spans.get(local);
+    if (!span) return void spans.set(local, { first: position, last: position });
+    span.first = Math.min(span.first, position);
+    span.last = Math.max(span.last, position);
   };
   let start = 0;
   for (const stage of stages) {
@@ -75,9 +77,9 @@ export function recordsOf(parts: readonly Part[], own: ReadonlySet<number>): Rec
     for (let i = stage.length - 1; i >= 0; i--) {
       stores.set(
         stage[i],
-        [...stage[i].writes].filter((local) => unstored.delete(local)),
+        stage[i].writes.filter((local) => unstored.delete(local)),
       );
-      for (const local of [...loads.get(stage[i])!, ...stores.get(stage[i])!]) hold(local, start + i);
+      for (const local of loads.get(stage[i])!.concat(stores.get(stage[i])!)) hold(local, start + i);
     }
     for (const local of [...unstored, ...stage.flatMap((step) => loads.get(step)!)]) hold(local, start);
     start += stage.length + 1;
