@@ -3,6 +3,7 @@ import { Flags } from '@oclif/core';
 import { trim } from '../src/analysis/trim/trim.js';
 import { BaseCommand } from '../src/cli/base-command.js';
 import { indexFlag, outputFlag, resourceFlag, traceArg } from '../src/cli/flags.js';
+import { keepHeapSmall } from '../src/cli/heap.js';
 import { replayFlags, replaySettings } from '../src/cli/replay-flags.js';
 import { assertNotInput } from '../src/io/atomic-file.js';
 import { InputError } from '../src/io/errors.js';
@@ -46,6 +47,7 @@ export default class Trim extends BaseCommand {
 
   async run(): Promise<TrimReport> {
     const { args, flags } = await this.parse(Trim);
+    keepHeapSmall();
     const { event, resource, output: file } = flags;
     if ((event ?? resource ?? flags.frames) === undefined)
       throw new InputError('Say what to keep: --event, --resource or --frames.');
@@ -57,7 +59,7 @@ export default class Trim extends BaseCommand {
     const trace = await this.openTrace(args.trace);
     const options = { ...settings, event, resource, frames, progress: this.progress.stage('Trimming') };
     const trimmed = withReplayer(settings, (replayer) =>
-      trim(trace.calls(this.progress.stage('Reading')), replayer, options),
+      trim(trace, replayer, { ...options, reading: this.progress.stage('Reading') }),
     );
     writeTrace(file, { program: '', arguments: [], ...trace.origin, source: 'trim' }, trimmed.calls);
 

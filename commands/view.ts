@@ -2,6 +2,7 @@ import { Args, Flags } from '@oclif/core';
 import { BaseCommand } from '../src/cli/base-command.js';
 import { traceArg } from '../src/cli/flags.js';
 import { reportFlag, sessionSettings } from '../src/cli/html-flag.js';
+import { keepHeapSmall } from '../src/cli/heap.js';
 import { replayFlags, replaySettings } from '../src/cli/replay-flags.js';
 import { assertNotInput } from '../src/io/atomic-file.js';
 import { NumberSet } from '../src/io/number-set.js';
@@ -41,6 +42,7 @@ export default class View extends BaseCommand {
 
   async run(): Promise<ReportSummary | { url: string }> {
     const { args, flags } = await this.parse(View);
+    keepHeapSmall();
     const paths = args.second === undefined ? [args.trace] : [args.trace, args.second];
     // Mistakes are refused here, where a truncated trace also gets its warning.
     replaySettings(flags);

@@ -1,9 +1,10 @@
-import { Comparison } from '../analysis/diff/comparison.js';
+import { RunComparison } from '../analysis/diff/comparison.js';
 import { loadSubject, type Subject } from '../analysis/diff/subject.js';
 import { assertNotInput } from '../io/atomic-file.js';
 import type { RuntimeOptions } from '../runtime/options.js';
 import type { ReportOptions } from '../viewer/report.js';
 import { BaseCommand } from './base-command.js';
+import { keepHeapSmall } from './heap.js';
 import { sessionSettings } from './html-flag.js';
 import type { ReplayFlags, ReplaySettings } from './replay-flags.js';
 
@@ -14,9 +15,10 @@ export abstract class ComparingCommand extends BaseCommand {
   }
 
   /** A what-if applies to the second trace only. */
-  protected async compare(first: string, second: string, settings: ReplaySettings): Promise<Comparison> {
+  protected async compare(first: string, second: string, settings: ReplaySettings): Promise<RunComparison> {
+    keepHeapSmall();
     const a = await this.load(first, { quirks: settings.quirks });
-    return new Comparison(a, await this.load(second, settings), this.progress.stage('Lining up events'));
+    return new RunComparison(a, await this.load(second, settings), this.progress.stage('Lining up events'));
   }
 
   /** Does nothing without --html. */

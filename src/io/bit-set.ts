@@ -25,6 +25,12 @@ export class BitSet {
     return this;
   }
 
+  /** The greatest member, or -1. */
+  get last(): number {
+    const at = this.words.findLastIndex((word) => word !== 0);
+    return at < 0 ? -1 : 32 * at + 31 - Math.clz32(this.words[at]);
+  }
+
   /** The least member from a number on, or Infinity. */
   next(from: number): number {
     const { words } = this;

@@ -31,10 +31,12 @@ export class SpooledList<T> implements Iterable<T> {
     yield* this.latest;
   }
 
-  /** Gives all items, and closes it. */
-  drain(): T[] {
+  /** Gives all items or the first so many, and closes it. */
+  drain(most: number = Infinity): T[] {
+    const items: T[] = [];
     try {
-      return [...this];
+      for (const item of this) if (items.push(item) >= most) break;
+      return items;
     } finally {
       this.close();
     }

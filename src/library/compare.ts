@@ -1,7 +1,7 @@
 import { bisectCondition, type ConditionOptions, type ConditionResult } from '../analysis/bisect/bisect-condition.js';
 import { bisectPair, type BisectResult } from '../analysis/bisect/bisect-pair.js';
 import { chooseCondition, type ConditionChoice } from '../analysis/bisect/choose-condition.js';
-import { Comparison } from '../analysis/diff/comparison.js';
+import { RunComparison } from '../analysis/diff/comparison.js';
 import { diff as diffComparison, type DiffResult } from '../analysis/diff/diff.js';
 import { loadSubject } from '../analysis/diff/subject.js';
 import type { Leniency } from '../analysis/diff/texels.js';
@@ -37,11 +37,11 @@ function comparing<T>(
   a: Trace,
   b: Trace,
   options: ReplayOptions,
-  use: (comparison: Comparison, replayer: Replayer) => T,
+  use: (comparison: RunComparison, replayer: Replayer) => T,
 ): T {
   return withReader(a.path, (first) =>
     withReader(b.path, (second) => {
-      const comparison = new Comparison(
+      const comparison = new RunComparison(
         loadSubject(first, { quirks: options.quirks }),
         loadSubject(second, settingsOf(options)),
       );

@@ -28,13 +28,17 @@ export interface Step {
 }
 
 /** What a `Recall` needs of a replayer. */
-export interface Executor {
+export interface StepRunner {
   load(versions: readonly Version[]): void;
   snapshot(version: Version): Snapshot;
   forget(versions: Iterable<Version>): void;
+  readonly checkpoints: {
+    get(version: Version): Snapshot | undefined;
+    add(version: Version, snapshot: Snapshot): void;
+  };
 }
 
-export type Recall = (versions: readonly Version[], executor: Executor) => Map<Version, Snapshot>;
+export type Recall = (versions: readonly Version[], runner: StepRunner) => Map<Version, Snapshot>;
 
 /** The inputs of a step, without those of the arrays in `seen`, to which it adds. */
 export function inputsOf({ inputs, tables }: Step, seen: Set<object>): readonly Version[] {

@@ -38,7 +38,7 @@ export class Replayer {
   readonly emulator: Emulator;
   /** How many steps have run. */
   executed = 0;
-  private readonly checkpoints: Checkpoints;
+  readonly checkpoints: Checkpoints;
   /** What the emulator's memory holds, by resource and subresource index. */
   private readonly live = new Map<Resource, Map<number, Version>>();
   private readonly unsaved = new Set<Version>();
@@ -127,15 +127,12 @@ export class Replayer {
         continue;
       }
       if (step.recall) absent.add(version);
-      else steps.add(step);
+      else if (step.ops.length > 0) steps.add(step);
+      else throw new Error('A version was asked for after its dataflow had been settled');
       for (const input of inputsOf(step, seen)) open.push(input);
     }
-    for (const group of groupBy(absent, ({ step }) => step!.recall)) {
-      for (const [version, snapshot] of group[0].step!.recall!(group, this)) {
-        cached.set(version, snapshot);
-        this.checkpoints.add(version, snapshot);
-      }
-    }
+    for (const group of groupBy(absent, ({ step }) => step!.recall))
+      for (const [version, snapshot] of group[0].step!.recall!(group, this)) cached.set(version, snapshot);
     return { steps: [...steps].sort((a, b) => a.event - b.event), cached };
   }
 

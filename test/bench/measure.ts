@@ -25,11 +25,11 @@ export const duration = (seconds) => (seconds < 1 ? `${Math.round(seconds * 1000
 export const ratio = (a, b) => `${(a / b).toFixed(2)} x`;
 
 /** Runs a process to its end. A failure is no measurement, so it throws. */
-export function timeProcess(file, args, options = {}) {
+export function timeProcess(file, args, { status: expected = 0, ...options } = {}) {
   const start = performance.now();
   const { status, stdout, stderr } = spawnLogged(file, args, options);
   const seconds = (performance.now() - start) / 1000;
-  if (status !== 0) throw new Error(`${args.join(' ')} ended with ${status}: ${stderr}`);
+  if (status !== expected) throw new Error(`${args.join(' ')} ended with ${status}: ${stderr}`);
   return { seconds, stdout, stderr };
 }
 
@@ -38,10 +38,11 @@ const REPORT_PEAK = `data:text/javascript,${encodeURIComponent(`
   if (isMainThread) process.on('exit', () => console.error('peak', process.resourceUsage().maxRSS));`)}`;
 
 /** Times a clearcut command. With `memory` it also gives the peak resident size in MiB. */
-export function timeClearcut(args, { memory = false, env = {}, cwd = undefined } = {}) {
+export function timeClearcut(args, { memory = false, env = {}, cwd = undefined, status = 0 } = {}) {
   const node = memory ? ['--import', REPORT_PEAK] : [];
   const result = timeProcess(process.execPath, [...node, entryPoint, ...args], {
     cwd,
+    status,
     env: { ...process.env, ...env },
   });
   return { ...result, peakMiB: Number(/^peak (\d+)$/m.exec(result.stderr)?.[1]) / 1024 };

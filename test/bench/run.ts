@@ -12,6 +12,7 @@ import { computeBenchmarks } from './compute.js';
 import { earlierBenchmarks } from './earlier.js';
 import { gameBenchmarks } from './game.js';
 import { lightingBenchmark } from './lighting.js';
+import { longRunBenchmarks } from './long-runs.js';
 import { REPEATS, type Benchmark } from './measure.js';
 import { pipelineBenchmarks } from './pipelines.js';
 import { queryBenchmarks } from './query.js';
@@ -27,6 +28,7 @@ const BENCHMARKS: Benchmark[] = [
   ...earlierBenchmarks,
   ...bindlessBenchmarks,
   ...compareBenchmarks,
+  ...longRunBenchmarks,
   ...captureBenchmarks,
   ...checkBenchmarks,
   ...queryBenchmarks,

@@ -1,7 +1,8 @@
 import { bisectPair } from '../../src/analysis/bisect/bisect-pair.js';
-import { Comparison } from '../../src/analysis/diff/comparison.js';
+import { RunComparison } from '../../src/analysis/diff/comparison.js';
 import { diff } from '../../src/analysis/diff/diff.js';
 import { loadSubject } from '../../src/analysis/diff/subject.js';
+import { trim } from '../../src/analysis/trim/trim.js';
 import { D3D12Recorder } from '../../src/record/d3d12.js';
 import { IndexedRun } from '../../src/replay/long/indexed-run.js';
 import { Replayer } from '../../src/replay/replayer.js';
@@ -17,10 +18,12 @@ export const subjectOf = (calls, options) => loadSubject({ calls: () => calls },
 export const sampleCalls = (name) => [...new TraceReader(sampleTrace(name)).calls()];
 
 export const diffCalls = (a, b, options) =>
-  diff(new Comparison(subjectOf(a, options), subjectOf(b, options)), replayer, options);
+  diff(new RunComparison(subjectOf(a, options), subjectOf(b, options)), replayer, options);
 
 export const bisectCalls = (good, bad, options) =>
-  bisectPair(new Comparison(subjectOf(good, options), subjectOf(bad, options)), replayer, options);
+  bisectPair(new RunComparison(subjectOf(good, options), subjectOf(bad, options)), replayer, options);
+
+export const trimCalls = (calls, options) => trim({ calls: () => calls }, replayer, options);
 
 /** Records one D3D12 list over 8x8 targets, which are made at first use. `padding` shifts every id and heap slot. */
 export function clearing(record, { padding = 0, format = 'R8G8B8A8_UNORM', named = true } = {}) {

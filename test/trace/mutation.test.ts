@@ -44,7 +44,7 @@ const EDGES = [
 const seeds = ['shadow-good', 'bundle', 'mirror', 'clearview'].map((name) => {
   const calls = sampleCalls(name);
   const { id } = Timeline.of(calls).events.filter(({ kind }) => kind === (name === 'clearview' ? 'clear' : 'draw'))[1];
-  return trim(calls, replayer, { event: id }).calls;
+  return trim({ calls: () => calls }, replayer, { event: id }).calls;
 });
 
 /** Reads, prints and executes. Only an InputError may come of it. */

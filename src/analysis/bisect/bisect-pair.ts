@@ -3,7 +3,7 @@ import { counted } from '../../io/text.js';
 import type { Replayer } from '../../replay/replayer.js';
 import type { Change } from '../changes/change.js';
 import { CLOCK_HINT } from '../changes/clock.js';
-import type { Comparison } from '../diff/comparison.js';
+import type { RunComparison } from '../diff/comparison.js';
 import { writeOutputImages } from '../diff/output-images.js';
 import { outputText, reportOutput, type OutputReport } from '../diff/output-report.js';
 import { SIDES } from '../diff/pairs.js';
@@ -64,7 +64,7 @@ const NOTHING_FOUND = {
 const MOST_SUSPECTS = 10;
 
 class PairBisect {
-  private readonly comparison: Comparison;
+  private readonly comparison: RunComparison;
 
   constructor(
     private readonly scan: PairScan,
@@ -243,7 +243,7 @@ class PairBisect {
 }
 
 /** Finds the changes from a good run (`a`) to a bad one (`b`) that cause the difference in their output. */
-export function bisectPair(comparison: Comparison, replayer: Replayer, options: BisectOptions = {}): BisectResult {
+export function bisectPair(comparison: RunComparison, replayer: Replayer, options: BisectOptions = {}): BisectResult {
   const scan = new PairScan(comparison, replayer);
   try {
     for (const frame of comparison.frames()) {

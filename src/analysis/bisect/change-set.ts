@@ -7,7 +7,7 @@ import type { Change, Sighting } from '../changes/change.js';
 import { sightings, type AnySighting } from '../changes/changes.js';
 import { Context } from '../changes/context.js';
 import { ChangeGatherer } from '../changes/gather.js';
-import type { Comparison, PairedFrame } from '../diff/comparison.js';
+import type { RunComparison, PairedFrame } from '../diff/comparison.js';
 import type { Pair } from '../diff/pairs.js';
 
 /** What a replay needs of one frame. */
@@ -52,7 +52,7 @@ export class ChangeSet {
   private readonly keyOf = remembering((sighting: Sighting) => this.gatherer.keyOf(sighting));
 
   constructor(
-    private readonly comparison: Comparison,
+    private readonly comparison: RunComparison,
     readonly scope: Scope,
   ) {
     const folds = !scope.isHeld && (scope.reaching?.size ?? 0) > MOST_UNFOLDED;

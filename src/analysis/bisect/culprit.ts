@@ -4,7 +4,7 @@ import { counted } from '../../io/text.js';
 import type { Blame } from '../changes/blame.js';
 import { uploadTarget } from '../changes/calls.js';
 import type { Change, Source } from '../changes/change.js';
-import type { Comparison } from '../diff/comparison.js';
+import type { RunComparison } from '../diff/comparison.js';
 import { differencesText, type Difference } from '../diff/differences.js';
 import { eventText, reportEvent, whereText, type EventReport } from '../diff/event-report.js';
 import type { Pair } from '../diff/pairs.js';
@@ -54,7 +54,7 @@ function changeOf({ pair, isFinder }: Blame): Culprit['change'] {
 
 export class CulpritWriter {
   constructor(
-    private readonly comparison: Comparison,
+    private readonly comparison: RunComparison,
     private readonly set: ChangeSet,
   ) {}
 

@@ -5,7 +5,7 @@ import { descriptorAt, isTable, type Descriptors } from '../../ops/descriptor-ta
 import type { Json, JsonObject } from '../../runtime/event.js';
 import { describeRange, describeSampler, describeView } from '../../runtime/pipeline/describe.js';
 import { reflectBinding } from '../../shader/reflection/reflect.js';
-import type { Comparison } from '../diff/comparison.js';
+import type { RunComparison } from '../diff/comparison.js';
 import type { Both, SideName } from '../diff/pairs.js';
 import type { Difference } from '../diff/differences.js';
 import { PairMemo } from '../diff/pair-memo.js';
@@ -26,7 +26,7 @@ export interface ArraySighting {
   readonly places: readonly number[];
 }
 
-function describe(comparison: Comparison, side: SideName, descriptor: Descriptor): Json {
+function describe(comparison: RunComparison, side: SideName, descriptor: Descriptor): Json {
   if (!descriptor) return null;
   const read = comparison.origins[side].views.get(descriptor);
   if (descriptor.kind === 'sampler') return describeSampler(descriptor);
@@ -37,7 +37,13 @@ function describe(comparison: Comparison, side: SideName, descriptor: Descriptor
   return { ...view, ...details, ...(read && describeRange(read)) };
 }
 
-function causeOf(comparison: Comparison, { pair }: Works, at: Binding, bound: Both<Descriptors>, place: number): Cause {
+function causeOf(
+  comparison: RunComparison,
+  { pair }: Works,
+  at: Binding,
+  bound: Both<Descriptors>,
+  place: number,
+): Cause {
   const { kind, space, count } = at.binding;
   const binding = { ...at.binding, register: at.binding.register + place, count: 1 };
   const piece = { stage: at.stage, shader: at.shaders.b, binding };
@@ -57,7 +63,7 @@ export const sourceOf = ({ binding }: Binding): Source => (binding.kind === 'sam
 
 const differing = new PairMemo<readonly number[]>();
 
-function differingPlaces({ ops }: Comparison, { a, b }: Both<Descriptors>): readonly number[] {
+function differingPlaces({ ops }: RunComparison, { a, b }: Both<Descriptors>): readonly number[] {
   return differing.get(b, a, () => {
     if (isTable(a) && isTable(b)) return [...ops.differingPlaces(a, b)];
     const all = [...Array(Math.max(a.length, b.length)).keys()];
@@ -91,7 +97,7 @@ export function bindingSightings(
 
 /** Makes sightings of the descriptors of an array from `from` on and before `to`, or gives null where none of those differs. */
 export function arraySighter(
-  comparison: Comparison,
+  comparison: RunComparison,
   [from, to]: readonly [number, number],
 ): (whole: ArraySighting) => Sighting | null {
   const within = remembering((places: readonly number[]) => places.filter((place) => place >= from && place < to));

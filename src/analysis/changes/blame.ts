@@ -1,5 +1,5 @@
 // A change shows at a draw, but an earlier call made it. This finds that call.
-import type { Comparison } from '../diff/comparison.js';
+import type { RunComparison } from '../diff/comparison.js';
 import { valueDifferences, type Difference } from '../diff/differences.js';
 import { texelLayout } from '../diff/layouts.js';
 import { callDiffers, SIDES, type Pair, type SideName } from '../diff/pairs.js';
@@ -51,7 +51,7 @@ function blameState(
 }
 
 /** A copy that differs, or else the upload. Bytes that were never uploaded leave the reader in its place. */
-export function writerPair(comparison: Comparison, { pair, reads, byte }: CauseOf<'bytes'>): Pair {
+export function writerPair(comparison: RunComparison, { pair, reads, byte }: CauseOf<'bytes'>): Pair {
   const pairsOf = (side: SideName): Pair[] =>
     writersOf(reads[side], byte).map((writer) => comparison.pairOfWriter(side, writer));
   const [good, bad] = SIDES.map(pairsOf);
@@ -85,7 +85,7 @@ export function callDifferences(pair: Pair): readonly Difference[] {
 }
 
 /** `change` is the first sighting of a change, and the searches for its setters must have ended. */
-export function blame(comparison: Comparison, change: Sighting, searches: readonly SetterSearch[][]): Blame {
+export function blame(comparison: RunComparison, change: Sighting, searches: readonly SetterSearch[][]): Blame {
   const { cause } = change;
   if (cause.kind === 'state') return blameState(cause, change, searches);
   if (cause.kind === 'call') return { pair: cause.pair, isFinder: false, differences: callDifferences(cause.pair) };

@@ -5,7 +5,7 @@ import type { Resource } from '../../ops/resource.js';
 import { GRAPHICS_STAGES } from '../../ops/stages.js';
 import type { Event, Json, Piece, StatePiece } from '../../runtime/event.js';
 import { bytesOfRuns } from '../diff/buffer-contents.js';
-import type { Comparison } from '../diff/comparison.js';
+import type { RunComparison } from '../diff/comparison.js';
 import { valueDifferences, type Difference } from '../diff/differences.js';
 import { texelLayout, wordLayout } from '../diff/layouts.js';
 import { ownOps } from '../diff/op-comparer.js';
@@ -90,7 +90,7 @@ export function callSighting(context: Context, site: Site): Sighting {
 }
 
 /** The first of an event's indirect arguments or copied bytes that differ. */
-export function argumentCause({ origins }: Comparison, pair: Pair): Cause | null {
+export function argumentCause({ origins }: RunComparison, pair: Pair): Cause | null {
   const [first = [], second = []] = [origins.a.arguments.get(pair.a!), origins.b.arguments.get(pair.b!)];
   for (const [i, b] of second.slice(0, first.length).entries()) {
     const a = first[i];

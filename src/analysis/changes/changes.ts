@@ -1,6 +1,6 @@
 import type { Op } from '../../ops/op.js';
 import { specimenOf } from '../../ops/specimen.js';
-import type { Comparison } from '../diff/comparison.js';
+import type { RunComparison } from '../diff/comparison.js';
 import { leftOutBy } from '../diff/left-out.js';
 import { effectOf, ownOps } from '../diff/op-comparer.js';
 import { callDiffers, type Pair } from '../diff/pairs.js';
@@ -15,7 +15,7 @@ import { stageSightings } from './stages.js';
 export type AnySighting = Sighting | ArraySighting;
 
 /** The draws and dispatches of two events, or null if the events differ in anything else. */
-function worksOf({ ops }: Comparison, pair: Pair): Works[] | null {
+function worksOf({ ops }: RunComparison, pair: Pair): Works[] | null {
   const [good, bad] = [ownOps(pair.a!), ownOps(pair.b!)];
   if (good.length !== bad.length) return null;
   const works: Works[] = [];

@@ -1,5 +1,5 @@
 import type { Work } from '../../ops/work.js';
-import type { Comparison, PairedFrame } from '../diff/comparison.js';
+import type { RunComparison, PairedFrame } from '../diff/comparison.js';
 import { fingerprinter } from '../diff/op-comparer.js';
 import type { Both, Pair } from '../diff/pairs.js';
 import type { Edit, Site } from './change.js';
@@ -10,7 +10,7 @@ export class Context {
   readonly fingerprint: (part: unknown) => string;
 
   constructor(
-    readonly comparison: Comparison,
+    readonly comparison: RunComparison,
     readonly clock: Clock = new Clock(),
   ) {
     this.fingerprint = fingerprinter((resource) => comparison.label(resource));

@@ -3,7 +3,7 @@ import type { Stage } from '../../ops/bindings.js';
 import { descriptorAt, type Descriptors } from '../../ops/descriptor-table.js';
 import { reflectBinding } from '../../shader/reflection/reflect.js';
 import type { Shader } from '../../shader/shader.js';
-import type { Comparison } from '../diff/comparison.js';
+import type { RunComparison } from '../diff/comparison.js';
 import type { Difference } from '../diff/differences.js';
 import { PairMemo } from '../diff/pair-memo.js';
 import { shaderDifference } from '../diff/shader-difference.js';
@@ -37,7 +37,11 @@ function longEnough(current: Descriptors, good: Descriptors): Descriptors {
 }
 
 /** The good shader, with what the bad run binds wherever the two declare the same. */
-function withGoodShader({ ops }: Comparison, good: Stage | undefined, current: Stage | undefined): Stage | undefined {
+function withGoodShader(
+  { ops }: RunComparison,
+  good: Stage | undefined,
+  current: Stage | undefined,
+): Stage | undefined {
   if (!good || !current) return ops.translate(good);
   const descriptors = sharedBindings(good.shader, current.shader).map((index, own) =>
     index < 0 ? ops.translate(good.descriptors[own]) : longEnough(current.descriptors[index], good.descriptors[own]),

@@ -5,7 +5,7 @@ import { descriptorAt } from '../../ops/descriptor-table.js';
 import type { BufferRange } from '../../ops/resource.js';
 import type { Event } from '../../runtime/event.js';
 import type { Shader, ShaderBinding } from '../../shader/shader.js';
-import type { Comparison } from '../diff/comparison.js';
+import type { RunComparison } from '../diff/comparison.js';
 import type { Both, SideName } from '../diff/pairs.js';
 import { MOST_VALUES, valueDifference, type Difference } from '../diff/differences.js';
 import type { UploadRead } from '../diff/inline-uploads.js';
@@ -28,7 +28,10 @@ export interface Binding {
 }
 
 /** The bytes behind constants or a stand-in. */
-export function fillingOf({ standIns }: Comparison, view: Descriptor | BufferRange | undefined): Filling | undefined {
+export function fillingOf(
+  { standIns }: RunComparison,
+  view: Descriptor | BufferRange | undefined,
+): Filling | undefined {
   if (!view) return undefined;
   if ('resource' in view) return standIns.fillingOf(view.resource);
   if (view.kind !== 'constants') return undefined;
@@ -36,7 +39,7 @@ export function fillingOf({ standIns }: Comparison, view: Descriptor | BufferRan
 }
 
 /** Where both runs read uploaded bytes, and the address is not to blame for a difference. */
-export function readsAtOnePlace(comparison: Comparison, views: Both<object>): Both<UploadRead> | null {
+export function readsAtOnePlace(comparison: RunComparison, views: Both<object>): Both<UploadRead> | null {
   const [a, b] = [comparison.origins.a.views.get(views.a), comparison.origins.b.views.get(views.b)];
   if (!a || !b) return null;
   const isSamePlace = a.offset === b.offset && comparison.ops.same(a.resource, b.resource);
@@ -54,7 +57,7 @@ export function firstDifference(a: Uint8Array, b: Uint8Array, start: number = 0)
   return byte;
 }
 
-function seriesOf(comparison: Comparison, at: Binding, values: readonly Value[], side: SideName): Series {
+function seriesOf(comparison: RunComparison, at: Binding, values: readonly Value[], side: SideName): Series {
   const shader = at.shaders[side];
   const valueAt = ({ ops }: Event): string | undefined => {
     const stages = ops.filter(isWork).map((work) => stageOf(work, at.stage));
@@ -66,7 +69,11 @@ function seriesOf(comparison: Comparison, at: Binding, values: readonly Value[],
 }
 
 /** Remembers what it made of each descriptor, since many draws read one buffer. */
-function patcher(comparison: Comparison, good: Uint8Array, values: readonly Value[]): (old: Descriptor) => Descriptor {
+function patcher(
+  comparison: RunComparison,
+  good: Uint8Array,
+  values: readonly Value[],
+): (old: Descriptor) => Descriptor {
   const made = new WeakMap<object, Descriptor>();
   return (old) => {
     const filling = fillingOf(comparison, old);
@@ -107,7 +114,7 @@ function fieldsOf({ comparison, clock }: Context, { pair }: Works, at: Binding, 
 
 /** Where a buffer was filled only in one run, as after a Map that discards. Null for any other difference. */
 export function holeCause(
-  comparison: Comparison,
+  comparison: RunComparison,
   { pair }: Works,
   at: Binding,
   views: Both<NonNullable<Descriptor>>,

@@ -4,7 +4,7 @@ import { methodName } from '../../trace/call.js';
 import { callDifferences, writerPair } from '../changes/blame.js';
 import { sightings } from '../changes/changes.js';
 import type { Context } from '../changes/context.js';
-import type { Comparison } from './comparison.js';
+import type { RunComparison } from './comparison.js';
 import { differencesText, MOST_VALUES, type Difference } from './differences.js';
 import { eventText } from './event-report.js';
 import { leftOutBy } from './left-out.js';
@@ -70,7 +70,7 @@ export class ChangeLister {
     readonly states: SpooledList<EventChange>,
   ) {}
 
-  private get comparison(): Comparison {
+  private get comparison(): RunComparison {
     return this.context.comparison;
   }
 

@@ -45,7 +45,7 @@ function canonicalState(state: Json, canonical: Canonicalizer): Canonical {
  * Two runs lined up. It holds what is true of them as a whole, such as which resources match, and streams their events
  * frame by frame. It touches no pixel.
  */
-export class Comparison {
+export class RunComparison {
   /** From the resources of `a` to those of `b`. */
   readonly matches: ReadonlyMap<Resource, Resource>;
   readonly labels: ReadonlyMap<Resource, string>;

@@ -6,7 +6,7 @@ import { sightings } from '../changes/changes.js';
 import { CLOCK_HINT } from '../changes/clock.js';
 import { Context } from '../changes/context.js';
 import { ChangeLister, type EventChange } from './call-changes.js';
-import type { Comparison, PairedFrame } from './comparison.js';
+import type { RunComparison, PairedFrame } from './comparison.js';
 import { writeOutputImages } from './output-images.js';
 import { reportOutput, type OutputReport } from './output-report.js';
 import { isShared, readOutput, repeatFinder, type Output } from './outputs.js';
@@ -59,7 +59,7 @@ class OutputJudge {
   private readonly pictured = { present: 0, readback: 0, end: 0 };
 
   constructor(
-    private readonly comparison: Comparison,
+    private readonly comparison: RunComparison,
     private readonly options: DiffOptions,
   ) {}
 
@@ -111,7 +111,7 @@ function clockTest(context: Context, { pairs }: PairedFrame): () => boolean {
 
 /** Like `diff`, with the lists of changes on disk where they are long. Close both after use. */
 export function diffSpooled(
-  comparison: Comparison,
+  comparison: RunComparison,
   replayer: Replayer,
   options: DiffOptions = {},
 ): DiffResult<SpooledList<EventChange>> {
@@ -176,15 +176,19 @@ export function diffSpooled(
 }
 
 /** Compares what two runs present and read back, and what they leave in the resources that they wrote. */
-export function diff(comparison: Comparison, replayer: Replayer, options: DiffOptions = {}): DiffResult {
+export function diff(comparison: RunComparison, replayer: Replayer, options: DiffOptions = {}): DiffResult {
   const result = diffSpooled(comparison, replayer, options);
   return { ...result, calls: result.calls.drain(), states: result.states.drain() };
 }
 
-/** The lists of `diff`, with no replay. */
-export function listChanges(comparison: Comparison): Pick<DiffResult, 'calls' | 'states'> {
+/** The first so many of each list of `diff`, with no replay, and how many more there are in all. */
+export function listChanges(
+  comparison: RunComparison,
+  most: number,
+): Pick<DiffResult, 'calls' | 'states'> & { readonly omitted: number } {
   const context = new Context(comparison);
   const lister = new ChangeLister(context, new SpooledList(), new SpooledList());
   for (const { pairs } of context.frames()) lister.add(pairs);
-  return { calls: lister.calls.drain(), states: lister.states.drain() };
+  const [calls, states] = [lister.calls.drain(most), lister.states.drain(most)];
+  return { calls, states, omitted: lister.calls.length + lister.states.length - calls.length - states.length };
 }

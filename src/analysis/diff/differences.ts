@@ -88,8 +88,16 @@ export function differences(a: Canonical, b: Canonical, path: string = ''): Diff
 const LONGEST_VALUE = 100;
 const MOST_SHOWN = 4;
 
+/** Like JSON, but with no quotes, and a space after each comma between items. */
+function bareText(value: Json): string {
+  if (typeof value !== 'object' || value === null) return String(value);
+  if (Array.isArray(value)) return `[${value.map(bareText).join(', ')}]`;
+  const fields = Object.entries(value).filter(([, field]) => field !== undefined);
+  return `{${fields.map(([name, field]) => `${name}:${bareText(field)}`).join(', ')}}`;
+}
+
 function valueText(value: Json): string {
-  const text = typeof value === 'string' ? value : JSON.stringify(value).replaceAll('"', '').replaceAll(',', ', ');
+  const text = bareText(value);
   return text.length > LONGEST_VALUE ? `${text.slice(0, LONGEST_VALUE)}…` : text;
 }
 

@@ -3,7 +3,7 @@ import { planeNames } from '../../images/selection.js';
 import { counted } from '../../io/text.js';
 import { planeCount } from '../../ops/geometry.js';
 import type { Subresource } from '../../ops/resource.js';
-import type { Comparison } from './comparison.js';
+import type { RunComparison } from './comparison.js';
 import type { Output, Place } from './outputs.js';
 import type { TexelDifferences } from './texels.js';
 
@@ -47,7 +47,7 @@ export function subresourceText(label: string, subresource: Subresource): string
   return `${label.startsWith('#') ? label : `"${label}"`}${details.length > 0 ? ` (${details.join(', ')})` : ''}`;
 }
 
-export function outputText(comparison: Comparison, { via, frame, a, b }: Output): string {
+export function outputText(comparison: RunComparison, { via, frame, a, b }: Output): string {
   const { subresource, picture } = (b ?? a)!;
   const textOf = (one: Subresource): string => subresourceText(comparison.label(one.resource), one);
   const when = {
@@ -76,7 +76,7 @@ export function findingsText(
   return parts.join('; ') || 'the same';
 }
 
-export function reportOutput(comparison: Comparison, output: Output, found: TexelDifferences): OutputReport {
+export function reportOutput(comparison: RunComparison, output: Output, found: TexelDifferences): OutputReport {
   const { a, b, via, frame } = output;
   const shown = (place: Place): Subresource => place.picture?.copy.source ?? place.subresource;
   const place = (b ?? a)!;

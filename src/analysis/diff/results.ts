@@ -2,7 +2,7 @@
 import { InputError } from '../../io/errors.js';
 import type { Resource } from '../../ops/resource.js';
 import type { Run } from '../../replay/long/run.js';
-import type { Comparison } from './comparison.js';
+import type { RunComparison } from './comparison.js';
 import { namesakesOf } from './labels.js';
 import type { Output } from './outputs.js';
 import type { Subject } from './subject.js';
@@ -16,7 +16,7 @@ function resultsOf({ run, survey: { uploaded, written, read } }: Subject): Set<R
 }
 
 /** Of the resources that only one run has, those that have another in their place, under their name or in their role. */
-function replacedResources({ a, b, matches }: Comparison, { sharingRoles }: Tandem): Set<Resource> {
+function replacedResources({ a, b, matches }: RunComparison, { sharingRoles }: Tandem): Set<Resource> {
   return new Set([...sharingRoles, ...namesakesOf(a.run.catalog, b.run.catalog, matches).flatMap(({ both }) => both)]);
 }
 

@@ -7,7 +7,7 @@ import { LedgerWriter } from '../../replay/long/ledger.js';
 import { RollingDataflow } from '../../replay/long/rolling-dataflow.js';
 import { slice, type Goal } from '../../replay/long/slice.js';
 import type { Replayer } from '../../replay/replayer.js';
-import type { Comparison, PairedFrame } from './comparison.js';
+import type { RunComparison, PairedFrame } from './comparison.js';
 import { readPlace, type Output, type Place, type SharedOutput } from './outputs.js';
 import { SIDES, type Both, type SideName } from './pairs.js';
 import { Tandem } from './tandem.js';
@@ -31,13 +31,13 @@ export class Scan {
   private readonly ledgers = { a: new LedgerWriter(), b: new LedgerWriter() };
 
   constructor(
-    readonly comparison: Comparison,
+    readonly comparison: RunComparison,
     readonly replayer: Replayer,
   ) {
     this.tandem = new Tandem(comparison, null);
     const { run } = comparison.b;
     this.budget = comparison.isHeld ? Infinity : run.budget && Math.max(run.budget, HELD_FRAMES * run.largestFrame);
-    this.backlog = run.budget / 4;
+    this.backlog = run.backlog;
   }
 
   /** Give it every frame in order. */

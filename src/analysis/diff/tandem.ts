@@ -2,11 +2,11 @@ import { subresourceAt, subresourceCount } from '../../ops/geometry.js';
 import { locationRegion } from '../../ops/locations.js';
 import type { OutputOp } from '../../ops/op.js';
 import type { Resource } from '../../ops/resource.js';
-import type { Executor, Step } from '../../replay/dataflow.js';
+import type { StepRunner, Step } from '../../replay/dataflow.js';
 import { RollingDataflow } from '../../replay/long/rolling-dataflow.js';
 import { directAccesses } from '../../replay/tables.js';
 import type { Event } from '../../runtime/event.js';
-import type { Comparison, PairedFrame } from './comparison.js';
+import type { RunComparison, PairedFrame } from './comparison.js';
 import { shapeOf } from './match-resources.js';
 import { isShared, type Output, type Place } from './outputs.js';
 import { SIDES, type Both, type Pair, type SideName } from './pairs.js';
@@ -28,13 +28,13 @@ export class Tandem {
   private readonly partners: ReadonlyMap<Resource, Resource>;
   private pairCount = 0;
 
-  /** With an executor, each output can be read when it is given. */
+  /** With a runner, each output can be read when it is given. */
   constructor(
-    readonly comparison: Comparison,
-    executor: Executor | null,
+    readonly comparison: RunComparison,
+    runner: StepRunner | null,
   ) {
     const { a, b, matches } = comparison;
-    this.dataflows = { a: new RollingDataflow(executor), b: new RollingDataflow(executor) };
+    this.dataflows = { a: new RollingDataflow(runner), b: new RollingDataflow(runner) };
     this.pictures = { a: new PictureFinder(a.survey.pictureBuffers), b: new PictureFinder(b.survey.pictureBuffers) };
     this.twins = new Twins(comparison);
     this.partners = new Map(Array.from(matches, ([x, y]) => [y, x]));

@@ -1,6 +1,6 @@
 import type { Op } from '../../ops/op.js';
 import type { Step, Version } from '../../replay/dataflow.js';
-import type { Comparison } from './comparison.js';
+import type { RunComparison } from './comparison.js';
 import { PairMemo } from './pair-memo.js';
 import { areEqualStandIns } from './stand-ins.js';
 
@@ -15,7 +15,7 @@ export class Twins {
   private readonly judged = new PairMemo<boolean>();
   private readonly placementsDiffer: boolean;
 
-  constructor(private readonly comparison: Comparison) {
+  constructor(private readonly comparison: RunComparison) {
     const { matches } = comparison;
     this.placementsDiffer = [...matches].some(
       ([{ placement: x }, { placement: y }]) => x?.offset !== y?.offset || (x && matches.get(x.heap) !== y?.heap),

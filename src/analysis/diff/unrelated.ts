@@ -1,5 +1,5 @@
 import type { Shader } from '../../shader/shader.js';
-import type { Comparison, PairedFrame } from './comparison.js';
+import type { RunComparison, PairedFrame } from './comparison.js';
 import type { Pair } from './pairs.js';
 
 /** Two builds of one program share far more of their calls than this, even with every shader compiled anew. */
@@ -32,7 +32,7 @@ export class CallTally {
 }
 
 /** A sentence if the traces seem to be of different programs, whose changes it would be pointless to list. */
-export function unrelatedText({ a, b }: Comparison, calls: CallTally): string | null {
+export function unrelatedText({ a, b }: RunComparison, calls: CallTally): string | null {
   const { counts } = calls;
   const shared = calls.alike / Math.max(...counts);
   if (Math.min(...counts) < FEWEST_CALLS || shared >= LEAST_SHARED) return null;

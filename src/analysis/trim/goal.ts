@@ -1,11 +1,11 @@
+import { BitSet } from '../../io/bit-set.js';
 import { InputError } from '../../io/errors.js';
-import { accessesOf } from '../../ops/accesses.js';
-import { subresourcesOf, wholeResource } from '../../ops/geometry.js';
-import type { Region, Resource } from '../../ops/resource.js';
-import type { Timeline } from '../../replay/timeline.js';
-import type { Event } from '../../runtime/event.js';
 import type { NumberSet } from '../../io/number-set.js';
-import { neededEvents } from './needed.js';
+import { accessesOf } from '../../ops/accesses.js';
+import { wholeResource } from '../../ops/geometry.js';
+import type { Region } from '../../ops/resource.js';
+import type { IndexedRun } from '../../replay/long/indexed-run.js';
+import type { Event } from '../../runtime/event.js';
 
 export interface GoalOptions {
   /** By default the last. */
@@ -16,16 +16,15 @@ export interface GoalOptions {
   readonly frames?: Pick<NumberSet, 'has' | 'ranges'>;
 }
 
-/** Contents that the trimmed trace must give too: a resource, just after a needed event. */
+/** Contents that the trimmed trace must give too, just after a needed event. */
 export interface Probe {
-  readonly resource: Resource;
-  readonly event: Event;
-  /** For what an event writes or outputs in whole frames, the rest of the resource may differ. */
-  readonly regions: readonly Region[];
+  readonly region: Region;
+  readonly event: number;
 }
 
-export interface Goal {
-  readonly needed: readonly Event[];
+export interface TrimGoal {
+  readonly needed: BitSet;
+  /** In the order of their events. */
   readonly probes: readonly Probe[];
 }
 
@@ -36,44 +35,44 @@ function shownBy({ ops }: Event): Region[] {
     .map(({ region }) => region);
 }
 
-function outputGoal(timeline: Timeline, options: GoalOptions): Goal {
-  const event = timeline.event(options.event ?? Math.max(0, timeline.events.length - 1));
+/** The kept events, and those that they and some contents depend on. */
+function neededFor(run: IndexedRun, kept: BitSet, contents: readonly Probe[]): BitSet {
+  const goals = contents.map(({ region, event }) => ({ regions: [region], position: event + 1 }));
+  const { events } = run.slice({ kept, goals });
+  for (const id of kept) events.add(id);
+  return events;
+}
+
+function outputGoal(run: IndexedRun, options: GoalOptions): TrimGoal {
+  const id = options.event ?? Math.max(0, run.eventCount - 1);
+  run.frameOf(id);
   const resources =
     options.resource === undefined
-      ? new Set(shownBy(event).map(({ resource }) => resource))
-      : [timeline.resource(options.resource, event.id)];
+      ? new Set([...run.work(new BitSet().add(id))].flatMap(shownBy).map(({ resource }) => resource))
+      : [run.resource(options.resource, id)];
   const regions = [...resources].flatMap(wholeResource);
-  if (regions.length === 0)
-    throw new InputError(`Event ${event.id} writes nothing, so name a resource with --resource.`);
-  const versions = regions
-    .flatMap(subresourcesOf)
-    .map((subresource) => timeline.after(event.id).versionOf(subresource));
-  const needed = neededEvents(timeline, regions, versions, options.event === undefined ? [] : [event]);
-  if (needed.length === 0) throw new InputError(`Nothing writes ${options.resource}, so there is nothing to keep.`);
-  return {
-    needed,
-    probes: [...resources].map((resource) => ({ resource, event: needed.at(-1)!, regions: wholeResource(resource) })),
-  };
-}
-
-function framesGoal(timeline: Timeline, frames: NonNullable<GoalOptions['frames']>): Goal {
-  const last = timeline.events.at(-1)?.frame ?? -1;
-  const absent = frames.ranges.find(([first]) => first > last);
-  if (absent) throw new InputError(`The trace has no frame ${absent[0]}.`);
-  const kept = timeline.events.filter(({ frame }) => frames.has(frame));
-  const outputs = kept.flatMap((event) =>
-    event.ops
-      .filter(({ kind }) => kind === 'output')
-      .flatMap(accessesOf)
-      .map(({ region }) => ({ region, event })),
+  if (regions.length === 0) throw new InputError(`Event ${id} writes nothing, so name a resource with --resource.`);
+  const kept = options.event === undefined ? new BitSet() : new BitSet().add(id);
+  const needed = neededFor(
+    run,
+    kept,
+    regions.map((region) => ({ region, event: id })),
   );
-  const versions = outputs.map(({ region, event }) => timeline.after(event.id).versionOf(region));
-  const probes = outputs
-    .filter(({ region }) => region.resource.id >= 0)
-    .map(({ region, event }) => ({ resource: region.resource, event, regions: [region] }));
-  return { needed: neededEvents(timeline, [], versions, kept), probes };
+  if (needed.size === 0) throw new InputError(`Nothing writes ${options.resource}, so there is nothing to keep.`);
+  return { needed, probes: regions.map((region) => ({ region, event: needed.last })) };
 }
 
-export function goalOf(timeline: Timeline, options: GoalOptions): Goal {
-  return options.frames ? framesGoal(timeline, options.frames) : outputGoal(timeline, options);
+function framesGoal(run: IndexedRun, frames: NonNullable<GoalOptions['frames']>): TrimGoal {
+  const kept = new BitSet();
+  for (const [first, last] of frames.ranges)
+    kept.addRange(run.rangeOf(first)[0], run.rangeOf(Math.min(last, run.frameCount - 1))[1]);
+  const outputs: Probe[] = [];
+  for (const { id, ops } of run.work(kept))
+    for (const { region } of ops.filter(({ kind }) => kind === 'output').flatMap(accessesOf))
+      outputs.push({ region, event: id });
+  return { needed: neededFor(run, kept, outputs), probes: outputs.filter(({ region }) => region.resource.id >= 0) };
+}
+
+export function goalOf(run: IndexedRun, options: GoalOptions): TrimGoal {
+  return options.frames ? framesGoal(run, options.frames) : outputGoal(run, options);
 }

@@ -32,7 +32,7 @@ export function ordering(calls: readonly Call[], kept: ReadonlySet<Call>): Call[
 
 /** The rules of which `check` finds an error. */
 export function brokenRules(
-  calls: readonly Call[],
+  calls: Iterable<Call>,
   { quirks, threads }: RuntimeOptions & { threads?: number },
 ): Set<string> {
   const { findings } = check({ calls: () => calls }, { quirks, threads });

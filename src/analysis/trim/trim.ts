@@ -1,148 +1,178 @@
-import { sameBytes } from '../../gpu/memory/bytes.js';
+import { BitSet } from '../../io/bit-set.js';
 import { InputError } from '../../io/errors.js';
-import type { Contents } from '../../ops/contents.js';
-import { bufferRegion, subresourcesOf } from '../../ops/geometry.js';
-import { DEFINED, markKind } from '../../ops/mark.js';
-import type { BufferRange } from '../../ops/resource.js';
-import type { Moment, Replayer } from '../../replay/replayer.js';
-import { Timeline } from '../../replay/timeline.js';
-import type { Event } from '../../runtime/event.js';
-import type { RuntimeOptions } from '../../runtime/options.js';
+import { Run, type CallSource, type RunOptions } from '../../replay/long/run.js';
+import { routeTo } from '../../replay/long/shortcuts.js';
+import type { Replayer } from '../../replay/replayer.js';
 import { methodName, type Call } from '../../trace/call.js';
-import { ownOps } from '../diff/op-comparer.js';
 import { Acceptance } from './acceptance.js';
 import { collectGarbage, makesObjects, namesObject } from './garbage.js';
-import { goalOf, type Goal, type GoalOptions, type Probe } from './goal.js';
+import { goalOf, type GoalOptions, type TrimGoal } from './goal.js';
+import { Proof, type Verdict } from './proof.js';
 import { Reducer } from './reduce.js';
 import { brokenRules, companions, ordering } from './restore.js';
+import { FindingSet, TrimSource } from './source.js';
 
-export interface TrimOptions extends GoalOptions, RuntimeOptions {
+export interface TrimOptions extends GoalOptions, RunOptions {
   readonly threads?: number;
   readonly progress?: (share: number) => void;
 }
 
-export interface Trimmed {
-  readonly calls: readonly Call[];
-  readonly events: number;
-  /** The last needed event, as the trimmed trace numbers it. */
-  readonly event: number;
-  /** False where a list that runs again goes on to change the output, so that it is right only at `event`. */
-  readonly holdsAtEnd: boolean;
+/** They can be read any number of times, for as long as the trace is open. */
+type Calls = Iterable<Call> & { readonly length: number };
+
+export interface Trimmed extends Verdict {
+  readonly calls: Calls;
   /** The rules that `check` finds broken only in the trimmed trace. */
   readonly newErrors: readonly string[];
 }
 
-/** The calls as a what-if leaves them. */
-function editedCalls(calls: readonly Call[], { events }: Timeline): Call[] {
-  const edited: (Call | null)[] = [...calls];
-  for (const { call, skipped } of events)
-    if (skipped || call !== calls[call.index]) edited[call.index] = skipped ? null : call;
-  return edited.filter((call) => call !== null);
-}
+type Reduced = Pick<Trimmed, 'calls' | 'newErrors'>;
+
+/** Trials hold the calls that they choose from: this many for each event that a run may hold, or those of so many frames. */
+const CALLS_PER_HELD_EVENT = 8;
+const HELD_FRAMES = 16;
 
 /** The needed calls, with the Map and Unmap around each upload and the snapshot before each Present. */
-function pinnedCalls(calls: readonly Call[], needed: readonly Event[]): Set<Call> {
-  const indices = new Set(needed.map(({ call }) => call.index));
-  const pinned = new Set(calls.filter(({ index }) => indices.has(index)));
-  const maps = new Map<number, Call>();
-  const snapshots = new Map<number, Call>();
+function pinnedCalls(calls: Iterable<Call>, needed: readonly number[]): BitSet {
+  const pinned = new BitSet();
+  for (const index of needed) pinned.add(index);
+  const maps = new Map<number, number>();
+  const snapshots = new Map<number, number>();
   for (const call of calls) {
+    const { index, object } = call;
     const name = methodName(call.method);
-    const resource = 'pResource' in call.args ? call.args.pResource : call.object;
-    if (name === 'Snapshot') snapshots.set(call.object, call);
-    else if (name.startsWith('Present') && snapshots.has(call.object)) {
-      if (pinned.has(call)) pinned.add(snapshots.get(call.object)!);
-      snapshots.delete(call.object);
-    } else if (name === 'Map') maps.set(resource, call);
-    else if (name === 'Unmap' && pinned.has(maps.get(resource)!)) pinned.add(call);
-    else if (call.method === 'Capture.Upload' && pinned.has(call) && maps.has(call.args.resource))
+    const resource = 'pResource' in call.args ? call.args.pResource : object;
+    if (name === 'Snapshot') snapshots.set(object, index);
+    else if (name.startsWith('Present') && snapshots.has(object)) {
+      if (pinned.has(index)) pinned.add(snapshots.get(object)!);
+      snapshots.delete(object);
+    } else if (name === 'Map') maps.set(resource, index);
+    else if (name === 'Unmap' && maps.has(resource) && pinned.has(maps.get(resource)!)) pinned.add(index);
+    else if (call.method === 'Capture.Upload' && pinned.has(index) && maps.has(call.args.resource))
       pinned.add(maps.get(call.args.resource)!);
   }
   return pinned;
 }
 
-function reduce(
-  calls: readonly Call[],
-  timeline: Timeline,
-  goal: Goal,
-  acceptance: Acceptance,
-  options: TrimOptions,
-): Pick<Trimmed, 'calls' | 'newErrors'> {
-  const pinned = pinnedCalls(calls, goal.needed);
-  const isSpare = (call: Call): boolean => !pinned.has(call) && !makesObjects(call) && !namesObject(call);
-  const working = new Set(timeline.events.filter((event) => ownOps(event).length > 0).map(({ call }) => call.index));
-  const frames = new Map<Call, number>();
-  let frame = 0;
-  for (const call of calls) frames.set(call, methodName(call.method).startsWith('Present') ? frame++ : frame);
+class Trimmer {
+  /** The findings that a trimmed trace may have. */
+  tolerated: FindingSet;
+  private oldErrors?: ReadonlySet<string>;
 
-  const accepts = (rest: readonly Call[]): boolean => acceptance.locate(rest) !== null;
-  const reducer = new Reducer(calls, accepts, options.progress);
-  reducer.drop(calls.filter((call) => isSpare(call) && working.has(call.index)).map((call) => [call]));
-  reducer.dropAll(isSpare, (call) => frames.get(call)!);
+  constructor(
+    private readonly source: TrimSource,
+    private readonly goal: TrimGoal,
+    private readonly acceptance: Acceptance,
+    private readonly options: TrimOptions,
+  ) {
+    this.tolerated = source.findings;
+  }
 
-  const kept = new Set(reducer.calls);
-  const roots = goal.probes.map(({ resource }) => resource.id);
-  const restored = (more: readonly Call[]): readonly Call[] => {
-    const wanted = new Set(more);
-    const all = calls.filter((call) => kept.has(call) || wanted.has(call));
-    return [collectGarbage(all, roots, pinned), all].find(accepts) ?? reducer.calls;
-  };
-  let old: ReadonlySet<string> | undefined;
-  const judged = (some: readonly Call[]): Pick<Trimmed, 'calls' | 'newErrors'> => ({
-    calls: some,
-    newErrors: [...brokenRules(some, options)].filter((rule) => !(old ??= brokenRules(calls, options)).has(rule)),
-  });
-  const least = judged(restored(companions(calls, kept)));
-  if (least.newErrors.length === 0) return least;
-  const ordered = judged(restored([...companions(calls, kept), ...ordering(calls, kept)]));
-  return ordered.newErrors.length < least.newErrors.length ? ordered : least;
-}
+  /** Null if not even all the calls do the needed work. */
+  reduce(): Reduced | null {
+    const { source, goal, options } = this;
+    const { run } = source;
+    const shortcuts = run.shortcuts!;
+    const most = Math.max(CALLS_PER_HELD_EVENT * run.budget, HELD_FRAMES * run.largestFrame);
+    if (shortcuts.callCount <= CALLS_PER_HELD_EVENT * run.budget) return this.byTrials([...source.calls()]);
+    const route = routeTo(shortcuts, goal.needed).calls;
+    if (route.size > most) return this.atOnce();
+    const calls = [...source.calls((from) => route.next(from))];
+    const strictly = this.byTrials(calls);
+    if (strictly) return strictly;
+    // Leaving frames out may have broken a rule. The trials mostly drop the calls that do.
+    this.tolerated = new FindingSet();
+    Run.read({ calls: () => calls }, { quirks: options.quirks, heldEvents: 0 }, { onFinding: this.tolerated.add });
+    const loosely = this.byTrials(calls);
+    if (!loosely) this.tolerated = source.findings;
+    return loosely ?? this.atOnce();
+  }
 
-/** Defined elements have the same bytes, and the others are marked alike. */
-function sameContents(a: Contents, b: Contents): boolean {
-  if (!a.marks || !b.marks) return a.marks === b.marks && sameBytes(a.bytes, b.bytes);
-  const [first, second] = [a.marks, b.marks];
-  const isDefined = (byte: number): boolean => first[Math.floor(byte / a.elementBytes)] === DEFINED;
-  return (
-    first.every((mark, i) => markKind(mark) === markKind(second[i])) &&
-    a.bytes.every((byte, i) => byte === b.bytes[i] || !isDefined(i))
-  );
+  private readonly accepts = (calls: Iterable<Call>): boolean => this.acceptance.locate(calls, this.tolerated) !== null;
+
+  private byTrials(calls: readonly Call[]): Reduced | null {
+    const { source, goal, accepts } = this;
+    if (!accepts(calls)) return null;
+    const pinned = pinnedCalls(calls, this.acceptance.calls);
+    const isSpare = (call: Call): boolean => !pinned.has(call.index) && !makesObjects(call) && !namesObject(call);
+    const frames = new Map<Call, number>();
+    let frame = 0;
+    for (const call of calls) frames.set(call, methodName(call.method).startsWith('Present') ? frame++ : frame);
+
+    const reducer = new Reducer(calls, accepts, this.options.progress);
+    reducer.drop(calls.filter((call) => isSpare(call) && source.working.has(call.index)).map((call) => [call]));
+    reducer.dropAll(isSpare, (call) => frames.get(call)!);
+
+    const kept = new Set(reducer.calls);
+    const roots = goal.probes.map(({ region }) => region.resource.id);
+    const restored = (more: readonly Call[]): readonly Call[] => {
+      const wanted = new Set(more);
+      const all = calls.filter((call) => kept.has(call) || wanted.has(call));
+      return [collectGarbage(all, roots, pinned), all].find(accepts) ?? reducer.calls;
+    };
+    const least = this.judged(restored(companions(calls, kept)));
+    if (least.newErrors.length === 0) return least;
+    const ordered = this.judged(restored([...companions(calls, kept), ...ordering(calls, kept)]));
+    return ordered.newErrors.length < least.newErrors.length ? ordered : least;
+  }
+
+  /** Where the output needs too many calls to hold, it drops just the work that is not needed, and the frames that follow. */
+  private atOnce(): Reduced | null {
+    const { source, goal } = this;
+    const { legs, callCount } = source.run.shortcuts!;
+    const end = legs.find(({ firstEvent }) => firstEvent > goal.needed.last)?.firstCall ?? callCount;
+    const pinned = pinnedCalls(source.calls(), this.acceptance.calls);
+    const isNeeded = (call: Call): boolean =>
+      pinned.has(call.index) ||
+      !source.working.has(call.index) ||
+      makesObjects(call) ||
+      methodName(call.method).startsWith('Present');
+    for (const [keeps, until] of [
+      [isNeeded, end],
+      [() => true, end],
+      [() => true, callCount],
+    ] as const) {
+      const kept = new BitSet();
+      for (const call of source.calls((from) => (from < until ? from : Infinity)))
+        if (keeps(call)) kept.add(call.index);
+      const calls = { length: kept.size, [Symbol.iterator]: () => source.calls((from) => kept.next(from)) };
+      if (this.accepts(calls)) return this.judged(calls);
+    }
+    return null;
+  }
+
+  private judged(calls: Calls): Reduced {
+    const { source, options } = this;
+    const all = { [Symbol.iterator]: () => source.calls() };
+    return {
+      calls,
+      newErrors: [...brokenRules(calls, options)].filter(
+        (rule) => !(this.oldErrors ??= brokenRules(all, options)).has(rule),
+      ),
+    };
+  }
 }
 
 /** Makes a small trace that gives the same bytes for one output or for some frames, and proves that by replay. */
-export function trim(source: Iterable<Call>, replayer: Replayer, options: TrimOptions = {}): Trimmed {
-  const original = [...source];
-  const timeline = Timeline.of(original, options);
-  const calls = editedCalls(original, timeline);
-  const goal = goalOf(timeline, options);
-  const needed = goal.needed.filter(({ skipped }) => !skipped);
-  const { findings } = options.edits ? Timeline.of(calls, { quirks: options.quirks }) : timeline;
-  const read = (event: Event, range: BufferRange): Uint8Array => {
-    const region = bufferRegion(range);
-    return replayer.read(timeline.before(event.id), region, region.box!).bytes.slice();
-  };
-
-  for (const swapEffects of [false, true]) {
-    const acceptance = new Acceptance(needed, findings, options.quirks, swapEffects, read);
-    if (!acceptance.locate(calls)) break;
-    const { calls: kept, newErrors } = reduce(calls, timeline, goal, acceptance, options);
-    const ids = acceptance.locate(kept)!;
-    const small = Timeline.of(kept, { quirks: options.quirks });
-    const matches = ({ resource, event, regions }: Probe, moment: Moment): boolean =>
-      regions.every((region) =>
-        subresourcesOf(region).every((subresource) => {
-          const twin = { ...subresource, resource: small.catalog.resources.get(resource.id)!.resource };
-          const box = region.box ?? undefined;
-          return sameContents(
-            replayer.read(timeline.after(event.id), subresource, box),
-            replayer.read(moment, twin, box),
-          );
-        }),
+export function trim(trace: CallSource, replayer: Replayer, options: TrimOptions = {}): Trimmed {
+  const source = new TrimSource(trace, options);
+  try {
+    const goal = goalOf(source.run, options);
+    for (const swapEffects of [false, true]) {
+      const acceptance = new Acceptance(options.quirks, swapEffects);
+      const proof = new Proof(source.run, goal, acceptance, replayer);
+      const trimmer = new Trimmer(source, goal, acceptance, options);
+      const reduced = trimmer.reduce();
+      if (!reduced) break;
+      const verdict = proof.judge(
+        reduced.calls,
+        acceptance.locate(reduced.calls, trimmer.tolerated)!,
+        options.frames === undefined,
       );
-    const placeOf = (event: Event): number => ids[needed.findLastIndex(({ id }) => id <= event.id)] ?? -1;
-    if (!goal.probes.every((probe) => matches(probe, small.after(placeOf(probe.event))))) continue;
-    const holdsAtEnd = options.frames !== undefined || goal.probes.every((probe) => matches(probe, small.end));
-    return { calls: kept, events: small.events.length, event: ids.at(-1) ?? 0, holdsAtEnd, newErrors };
+      if (verdict) return { ...reduced, ...verdict };
+    }
+  } finally {
+    source.run.close();
   }
   throw new InputError(
     'No smaller trace gives the same bytes. A list that runs more than once cannot be cut for one of its runs alone.',

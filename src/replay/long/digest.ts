@@ -7,7 +7,7 @@ const WORDS = new Int32Array(NUMBER.buffer);
 /** Longer arrays, such as the pages of a descriptor heap, are shared by many frames. */
 const LONG = 64;
 
-/** Two independent 32-bit lanes, of which 53 bits are kept. */
+/** Two independent 32-bit hashes, of which 53 bits are kept. */
 class Hash {
   private low = 0x811c9dc5;
   private high = 0x9e3779b9;

@@ -1,25 +1,19 @@
-import type { Snapshot } from '../../gpu/memory/tile.js';
 import { BitSet } from '../../io/bit-set.js';
-import { InputError } from '../../io/errors.js';
-import { regionOf, subresourceIndex } from '../../ops/geometry.js';
 import type { Event } from '../../runtime/event.js';
 import type { Call } from '../../trace/call.js';
 import { TraceReader, type NextCall } from '../../trace/reader.js';
-import type { Executor, Step, Version } from '../dataflow.js';
 import { Timeline } from '../timeline.js';
 import { LedgerWriter, type LedgerData } from './ledger.js';
-import { RollingDataflow } from './rolling-dataflow.js';
+import { Recaller } from './recaller.js';
 import { Run, type CallSource, type RunObserver, type RunOptions } from './run.js';
 import { follow, routeTo, ShortcutFinder, type Shortcuts } from './shortcuts.js';
-import { lastWrites, slice, type Slice, type SliceOptions } from './slice.js';
-
-let runs = 0;
+import { slice, type Slice, type SliceOptions } from './slice.js';
 
 /** A run that knows what each event depends on, and that can get some events without streaming all before them. */
 export class IndexedRun extends Run {
   /** How often a shortcut gave other events than the real ones, so that the run was streamed from its start. */
   detours = 0;
-  private readonly name = runs++;
+  private readonly recaller: Recaller;
   private whole?: Timeline;
 
   /** A what-if that replaces shaders has no shortcuts. */
@@ -29,6 +23,7 @@ export class IndexedRun extends Run {
     readonly shortcuts: Shortcuts | null,
   ) {
     super(run.source, run.options, run.outline, run.held);
+    this.recaller = new Recaller(ledger, (wanted) => this.work(wanted), this.backlog);
   }
 
   static override read(source: CallSource, options: RunOptions = {}, observer: RunObserver = {}): IndexedRun {
@@ -92,51 +87,20 @@ export class IndexedRun extends Run {
     let next = 0;
     if (shortcuts && !this.held) {
       const legs = follow(shortcuts, routeTo(shortcuts, wanted), (from) => this.calls(from), this.options, withState);
-      try {
-        for (let leg = legs.next(); !leg.done || !leg.value; leg = legs.next()) {
-          if (leg.done) throw new InputError('The shortcut led elsewhere.');
-          for (const event of leg.value) if (wanted.has(event.id)) yield event;
-          next = (leg.value.at(-1)?.id ?? next - 1) + 1;
-        }
-        return;
-      } catch (error) {
-        // A what-if may not fit an event that is not the real one. A true fault comes up again below.
-        if (!(error instanceof InputError)) throw error;
+      let leg = legs.next();
+      for (; !leg.done; leg = legs.next()) {
+        for (const event of leg.value) if (wanted.has(event.id)) yield event;
+        next = (leg.value.at(-1)?.id ?? next - 1) + 1;
       }
+      if (leg.value) return;
       this.detours++;
     }
     for (const event of super.events(wanted)) if (event.id >= next) yield event;
   }
 
   private timelineWith(events: Iterable<Event>, isComplete: boolean): Timeline {
-    const { catalog, eventCount, outline } = this;
-    const writtenIn = (first: number, end: number): Version[] =>
-      lastWrites(this.ledger, first, end).map(({ subresource, event }) => {
-        const outputs: Version[] = [];
-        const step: Step = { event, ops: [], inputs: [], tables: [], outputs, recall: this.recall };
-        return (outputs[0] = { subresource, step });
-      });
-    const nameOf = ({ subresource, step }: Version): string =>
-      `${this.name} ${subresource.resource.id} ${subresourceIndex(subresource)} ${step!.event}`;
-    const { releasedAt } = outline;
-    return new Timeline(events, catalog, [], { eventCount, releasedAt, ...(isComplete && { writtenIn, nameOf }) });
+    const { catalog, eventCount, outline, recaller } = this;
+    const gaps = isComplete && { writtenIn: recaller.writtenIn, nameOf: recaller.nameOf };
+    return new Timeline(events, catalog, [], { eventCount, releasedAt: outline.releasedAt, ...gaps });
   }
-
-  private readonly recall = (versions: readonly Version[], executor: Executor): Map<Version, Snapshot> => {
-    const due = versions.toSorted((x, y) => y.step!.event - x.step!.event);
-    const goals = due.map(({ subresource, step }) => ({ regions: [regionOf(subresource)], position: step!.event + 1 }));
-    const { events } = this.slice({ goals });
-    const dataflow = new RollingDataflow(executor);
-    const contents = new Map<Version, Snapshot>();
-    for (const { id, ops } of this.work(events)) {
-      dataflow.add(id, ops);
-      while (due.at(-1)?.step!.event === id) {
-        const version = due.pop()!;
-        contents.set(version, executor.snapshot(dataflow.versionOf(version.subresource)));
-      }
-      if (dataflow.backlog > this.budget) dataflow.settle();
-    }
-    dataflow.settle();
-    return contents;
-  };
 }

@@ -74,7 +74,7 @@ export class LedgerWriter {
   /** `alias` gives the resource to count a resource as. */
   constructor(private readonly alias?: (resource: Resource) => Resource) {}
 
-  /** Events must come in order. One that writes nothing leaves no record. */
+  /** Events must come in order. */
   add(event: number, ops: readonly Op[]): void {
     if (ops.length > 0) this.record(event, this.entriesOf(ops));
   }
@@ -101,7 +101,7 @@ export class LedgerWriter {
   }
 
   private record(event: number, entries: readonly number[]): void {
-    if (!entries.some((word, at) => at % ENTRY_WORDS === 0 && isWrite(word))) return;
+    if (entries.length === 0) return;
     const { words } = this;
     if (words.length === 0) this.data.firstEvents.push(event);
     for (const word of entries) words.push(word);

@@ -1,6 +1,6 @@
 import type { Op } from '../../ops/op.js';
 import type { Subresource } from '../../ops/resource.js';
-import { Dataflow, type Executor, type Moment, type Step, type Version } from '../dataflow.js';
+import { Dataflow, type StepRunner, type Moment, type Step, type Version } from '../dataflow.js';
 
 type Mutable<T> = { -readonly [Key in keyof T]: T[Key] };
 
@@ -14,8 +14,8 @@ export class RollingDataflow implements Moment {
   private readonly dataflow = new Dataflow();
   private steps: Step[] = [];
 
-  /** Without an executor no contents can be read, and it only tells versions apart. */
-  constructor(private readonly executor: Executor | null) {}
+  /** Without a runner no contents can be read, and it only tells versions apart. */
+  constructor(private readonly runner: StepRunner | null) {}
 
   /** How many steps have been added since it was last settled. */
   get backlog(): number {
@@ -37,18 +37,22 @@ export class RollingDataflow implements Moment {
     this.dataflow.setVersion(version);
   }
 
-  /** After this, only the current versions can be read. `twinOf` may name a settled version with the same contents. */
-  settle(twinOf?: (version: Version) => Version | undefined): void {
-    const { executor, steps } = this;
-    if (executor) {
-      const versions = steps.flatMap(({ outputs }) => outputs);
-      const current = versions.filter((version) => this.versionOf(version.subresource) === version);
+  /**
+   * After this, only the current versions can be read. It gives those that have just got their contents. `twinOf` may
+   * name a settled version with the same contents.
+   */
+  settle(twinOf?: (version: Version) => Version | undefined): Version[] {
+    const { runner, steps } = this;
+    const versions = runner ? steps.flatMap(({ outputs }) => outputs) : [];
+    const current = versions.filter((version) => this.versionOf(version.subresource) === version);
+    if (runner) {
       const contents = current.map((version) => twinOf?.(version)?.contents);
-      executor.load(current.filter((_, i) => !contents[i]));
-      current.forEach((version, i) => (version.contents = contents[i] ?? executor.snapshot(version)));
-      executor.forget(versions);
+      runner.load(current.filter((_, i) => !contents[i]));
+      current.forEach((version, i) => (version.contents = contents[i] ?? runner.snapshot(version)));
+      runner.forget(versions);
     }
     for (const step of steps as Mutable<Step>[]) step.ops = step.inputs = step.tables = NONE;
     this.steps = [];
+    return current;
   }
 }

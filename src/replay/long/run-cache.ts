@@ -12,7 +12,8 @@ import type { Shortcuts } from './shortcuts.js';
 
 /** The last block but one, as JSON. The last says where this one lies. */
 interface Header {
-  readonly resources: readonly ResourceEntry[];
+  /** JSON cannot hold a GPU address as a number. */
+  readonly resources: readonly (Omit<ResourceEntry, 'address'> & { readonly address?: string })[];
   readonly names: readonly [number, string][];
   readonly releasedAt: readonly [Resource, number][];
   readonly frameStarts: number[];
@@ -27,7 +28,7 @@ function write(file: number, { catalog, outline, ledger, shortcuts }: IndexedRun
   const append = ({ buffer, byteOffset, byteLength }: ArrayBufferView): BlockPlace =>
     writeBlock(file, (end += byteLength) - byteLength, new Uint8Array(buffer, byteOffset, byteLength));
   const header: Header = {
-    resources: [...catalog.resources.values()],
+    resources: Array.from(catalog.resources.values(), (entry) => ({ ...entry, address: entry.address?.toString() })),
     names: [...catalog.names],
     releasedAt: [...outline.releasedAt],
     frameStarts: outline.frameStarts,
@@ -47,8 +48,12 @@ function read(file: number, reader: TraceReader, { quirks, heldEvents }: RunOpti
   const revive = ({ placement, ...fields }: Resource): Resource =>
     adopt(placement ? { ...fields, placement: { ...placement, heap: adopt(placement.heap) } } : fields);
   const catalog = new Catalog();
-  for (const entry of header.resources)
-    catalog.resources.set(entry.resource.id, { ...entry, resource: revive(entry.resource) });
+  for (const { resource, address, ...entry } of header.resources)
+    catalog.resources.set(resource.id, {
+      ...entry,
+      resource: revive(resource),
+      ...(address && { address: BigInt(address) }),
+    });
   for (const [id, name] of header.names) catalog.names.set(id, name);
   const releasedAt = new Map(header.releasedAt.map(([resource, event]) => [revive(resource), event]));
   const run = new Run(reader, { quirks, heldEvents, adopt }, { catalog, releasedAt, frameStarts: header.frameStarts });

@@ -88,6 +88,11 @@ export class Run {
     return new Run(source, options, outline, held, watch);
   }
 
+  /** How many steps a replay of any length gathers before it is settled. */
+  get backlog(): number {
+    return this.budget / 4;
+  }
+
   get eventCount(): number {
     return this.outline.frameStarts.at(-1)!;
   }

@@ -2,6 +2,7 @@
 // lasting effect, such as creations. That choice is a guess, so the events are checked against a digest of the real ones.
 import { schema } from '../../generated/schema.js';
 import { BitSet } from '../../io/bit-set.js';
+import { InputError } from '../../io/errors.js';
 import { partitionPoint } from '../../io/partition-point.js';
 import type { Event } from '../../runtime/event.js';
 import type { RuntimeOptions } from '../../runtime/options.js';
@@ -158,8 +159,14 @@ export function* follow(
       events = route.wantedLegs.has(leg) ? [] : null;
     } else if (call.index === lastingCalls[lasting]) journal.eventId = lastingEvents[lasting];
     journal.frame = frame;
-    runtime.process(call);
-    if (call.index === callCount - 1) runtime.finish();
+    try {
+      runtime.process(call);
+      if (call.index === callCount - 1) runtime.finish();
+    } catch (error) {
+      // A what-if may not fit an event that is not the real one.
+      if (error instanceof InputError) return false;
+      throw error;
+    }
     if (!events || call.index + 1 < (legs[leg + 1]?.firstCall ?? callCount)) continue;
     for (const event of events) digester.add(event);
     const [work, state] = digester.take();

@@ -32,7 +32,7 @@ export interface SliceOptions {
 }
 
 export interface Slice {
-  /** Running just these, in order, gives the wanted contents. It holds only events that write. */
+  /** Running just these, in order, gives the wanted contents. */
   readonly events: BitSet;
   /** Those that `watch` asked for, and the resources that they test depth or stencil against. */
   readonly watched: BitSet;

@@ -1,6 +1,5 @@
 import { bisectPair } from '../../analysis/bisect/bisect-pair.js';
 import { check } from '../../analysis/check/check.js';
-import { listChanges } from '../../analysis/diff/diff.js';
 import { pixelHistory } from '../../analysis/history/history.js';
 import { planeNames } from '../../images/selection.js';
 import { InputError } from '../../io/errors.js';
@@ -40,7 +39,7 @@ const ANSWERS: { [T in Topic]: (traces: Traces, query: QueryOf<T>) => AnswerOf<T
   editable: editableAt,
   resource: (traces, { resource, event }) =>
     resourceTimeline(eventsIn(traces.run(), [stretchAt(traces.run(), event)]), resource),
-  changes: ({ comparison }) => listChanges(comparison),
+  changes: (traces) => traces.changes,
   bisect: ({ comparison, replayer }) => bisectPair(comparison, replayer),
 
   findings(traces) {

@@ -1,4 +1,5 @@
-import { Comparison } from '../../analysis/diff/comparison.js';
+import { RunComparison } from '../../analysis/diff/comparison.js';
+import { listChanges } from '../../analysis/diff/diff.js';
 import { loadSubject } from '../../analysis/diff/subject.js';
 import { InputError } from '../../io/errors.js';
 import type { Resource } from '../../ops/resource.js';
@@ -25,6 +26,8 @@ export interface SessionSettings {
 
 /** Short enough that stepping back through a long frame stays quick. */
 const CHECKPOINT_MS = 150;
+/** Of each list. Under a running clock they grow with every frame. */
+const MOST_CHANGES = 20_000;
 const HELD_FRAMES = 3;
 
 /** A run, with the frames that were last asked about. */
@@ -51,7 +54,8 @@ export class Traces {
   private readonly otherReader: TraceReader | null;
   private readonly opened: Partial<Record<TraceRole, Opened>> = {};
   private whatIf: { key: string; opened: Opened } | null = null;
-  private compared: Comparison | null = null;
+  private listed?: ReturnType<typeof listChanges>;
+  private compared: RunComparison | null = null;
 
   constructor(readonly settings: SessionSettings) {
     this.reader = new TraceReader(settings.trace);
@@ -60,12 +64,16 @@ export class Traces {
   }
 
   /** It has its own objects for the resources, so those of a run are found in it by id. */
-  get comparison(): Comparison {
+  get comparison(): RunComparison {
     if (!this.otherReader) throw new InputError('Only one trace is open.');
-    return (this.compared ??= new Comparison(
+    return (this.compared ??= new RunComparison(
       loadSubject(this.otherReader, { quirks: this.settings.quirks }),
       loadSubject(this.reader, this.options([])),
     ));
+  }
+
+  get changes(): ReturnType<typeof listChanges> {
+    return (this.listed ??= listChanges(this.comparison, MOST_CHANGES));
   }
 
   options(edits: Edits): RuntimeOptions {

@@ -2,7 +2,7 @@ import { existsSync } from 'node:fs';
 import test from 'ava';
 import { bisectPair } from '../../../src/analysis/bisect/bisect-pair.js';
 import { minimize } from '../../../src/analysis/bisect/minimize.js';
-import { Comparison } from '../../../src/analysis/diff/comparison.js';
+import { RunComparison } from '../../../src/analysis/diff/comparison.js';
 import { loadSubject } from '../../../src/analysis/diff/subject.js';
 import { parseWhatIf } from '../../../src/replay/what-if.js';
 import { clearcut, sampleTrace, scratchFolder } from '../../support/cli.js';
@@ -202,7 +202,7 @@ test('of unnamed resources that are used alike, the one that lacks a call is not
 test('a skipped event is named as such', (t) => {
   const { calls } = clearing(({ clear, copy }) => [clear('a', RED), copy('a', 'b'), copy('b', 'c')], { named: false });
   const bad = loadSubject({ calls: () => calls }, parseWhatIf({ skip: '2' }));
-  const { culprits } = bisectPair(new Comparison(subjectOf(calls), bad), replayer);
+  const { culprits } = bisectPair(new RunComparison(subjectOf(calls), bad), replayer);
   t.deepEqual(
     culprits.map(({ event, differences }) => [event, differences]),
     [[2, [{ path: 'skipped', a: false, b: true }]]],

@@ -1,6 +1,6 @@
 import test from 'ava';
 import { bisectPair } from '../../../src/analysis/bisect/bisect-pair.js';
-import { Comparison } from '../../../src/analysis/diff/comparison.js';
+import { RunComparison } from '../../../src/analysis/diff/comparison.js';
 import { replayer, sampleCalls, subjectOf } from '../../support/comparing.js';
 import { FAULTS, pictures, plant, seededRandom } from './plantings.js';
 
@@ -27,7 +27,7 @@ for (const [number, [kind, fault]] of Object.entries(FAULTS).entries()) {
       const scene = random.pick(scenes);
       const planting = plant(scene.calls, scene.events, fault, random);
       if (!planting) continue;
-      const result = bisectPair(new Comparison(scene.good, subjectOf(planting.bad)), replayer);
+      const result = bisectPair(new RunComparison(scene.good, subjectOf(planting.bad)), replayer);
       replayer.reset();
       const named = result.culprits.map(({ change, call, goodEvent }) =>
         change === 'missing' ? `no event ${goodEvent}` : `call ${call}`,

@@ -1,10 +1,9 @@
 import { readFileSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import test from 'ava';
-import { trim } from '../../../src/analysis/trim/trim.js';
 import { D3D12Recorder } from '../../../src/record/d3d12.js';
 import { clearcut, sampleTrace, scratchFolder } from '../../support/cli.js';
-import { BLUE, clearing, GREEN, RED, replayer } from '../../support/comparing.js';
+import { BLUE, clearing, GREEN, RED, trimCalls } from '../../support/comparing.js';
 import { SmallScene } from '../../support/small-scene.js';
 
 const folder = scratchFolder();
@@ -26,7 +25,7 @@ test('only the work and the objects that the output depends on are kept', (t) =>
     copy('source', 'out'),
     clear('out', BLUE),
   ];
-  const { calls } = trim(clearing(work).calls, replayer, { event: 4, resource: 'out' });
+  const { calls } = trimCalls(clearing(work).calls, { event: 4, resource: 'out' });
   t.deepEqual(
     ['ClearRenderTargetView', 'CopyResource', 'CreateCommittedResource'].map((name) => count(calls, name)),
     [1, 1, 2],
@@ -53,7 +52,7 @@ test('uploads to other bytes of a buffer, and those since overwritten, are left 
   const list = recorder.commandList();
   list.CopyBufferRegion({ pDstBuffer: out, pSrcBuffer: ring, SrcOffset: 16, NumBytes: 8 });
   recorder.submit(list);
-  const { calls } = trim(recorder.calls, replayer, { resource: 'out' });
+  const { calls } = trimCalls(recorder.calls, { resource: 'out' });
   t.deepEqual(
     calls.filter(({ method }) => method === 'Capture.Upload').map(({ args }) => args.data.bytes()[0]),
     [3, 5],
@@ -101,7 +100,7 @@ test('the state that an indirect draw finds is kept', (t) => {
   const out = scene.texture('out');
   scene.clear(out);
   scene.draw(out, { issue: () => scene.context.DrawInstancedIndirect({ pBufferForArgs }) });
-  const { calls } = trim(scene.calls, replayer, { resource: 'out' });
+  const { calls } = trimCalls(scene.calls, { resource: 'out' });
   t.deepEqual(
     ['RSSetViewports', 'ClearState'].map((name) => count(calls, name)),
     [1, 0],
