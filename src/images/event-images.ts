@@ -6,7 +6,7 @@ import type { Resource, Subresource } from '../ops/resource.js';
 import type { Moment, Replayer } from '../replay/replayer.js';
 import type { Position } from '../replay/seek.js';
 import type { Event } from '../runtime/event.js';
-import { comparisonPaths, writeComparison, type Comparison } from './files.js';
+import { comparisonPaths, writeComparison, type ComparisonImages } from './files.js';
 import type { RenderOptions } from './render.js';
 import { subjectOf, type Subject } from './save.js';
 import { planeNames, selectSubresource, selectSurface, type Selection } from './selection.js';
@@ -15,7 +15,7 @@ import { countMarks, isPlanarVideo, type Surface } from './surface.js';
 /** A clear of a large array would otherwise write thousands of files. */
 const MAX_SUBRESOURCES = 32;
 
-export interface EventImage extends Subject, Comparison {
+export interface EventImage extends Subject, ComparisonImages {
   /** Elements that are undefined after the event. */
   readonly undefined: number;
 }

@@ -48,7 +48,7 @@ export interface ComparisonPaths {
   readonly difference: string;
 }
 
-export interface Comparison extends ComparisonPaths {
+export interface ComparisonImages extends ComparisonPaths {
   /** The values that show as black and white, in both images. */
   readonly range: Range;
   /** Texels that differ. */
@@ -68,7 +68,7 @@ export function writeComparison(
   before: Surface,
   after: Surface,
   options: RenderOptions = {},
-): Comparison {
+): ComparisonImages {
   const range = options.range ?? fitRange([before, after], options.component);
   const difference = differenceImage(before, after, { ...options, range });
   writeSurface(paths.before, before, { ...options, range });

@@ -12,7 +12,7 @@ for (const example of examplesIn('tutorial.md', 'console')) {
   const [command, ...output] = example.trim().split('\n');
   test(command, (t) => {
     const { status, stdout } = clearcut(command.split(' ').slice(2), { cwd });
-    t.is(status, 0);
+    t.is(status, Number(command.includes('--against')));
     // "..." stands for what the page leaves out.
     for (const shown of output.flatMap((line) => line.split('...')))
       t.true(stdout.includes(shown), `${shown} in ${stdout}`);

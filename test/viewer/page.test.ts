@@ -2,6 +2,7 @@ import { join } from 'node:path';
 import test from 'ava';
 import { readPng } from '../../src/images/png.js';
 import { D3D11Recorder } from '../../src/record/d3d11.js';
+import { tiles } from '../analysis/bisect/tiles.js';
 import { browserTests, shown } from '../support/browser.js';
 import { clearcut, sampleTrace, scratchFolder } from '../support/cli.js';
 import { BLUE, clearing, GREEN, RED } from '../support/comparing.js';
@@ -44,6 +45,21 @@ browserTest('from the sample pair to the culprit, and to the frame mended by an 
   await expectText(page, '.pane.right', 'B, edited');
   t.deepEqual([...origins], [new URL(page.url()).origin]);
 });
+
+browserTest(
+  'a changed shader is shown by its lines, at the first draw that it changes, with a hint',
+  async (t, page, open) => {
+    await open(
+      [{}, { pixelEntry: 'changed', step: 0.4 }].map((more) => written(tiles('d3d11', { tiles: 4, ...more }))),
+    );
+    await press(page, 'Bisect');
+    await expectText(page, '.banner .code-changes .removed', '0.75');
+    await expectText(page, '.banner .code-changes .added', /0\.7\b/);
+    await expectText(page, '.banner', /hint.*--fixed-time/);
+    await expectText(page, '.inspector h2', 'Draw');
+    t.notRegex(await textOf(page, '.banner'), /`/);
+  },
+);
 
 browserTest('keys, values, history, skipping and linked zoom', async (t, page, open) => {
   const work = ({ clear, discard }) => [

@@ -5,6 +5,7 @@ import type { Told } from '../../gpu/debug/record.js';
 import type { TraceSite } from '../../gpu/debug/twin.js';
 import type { Descriptor, Stage, TextureView } from '../../ops/bindings.js';
 import { descriptorAt } from '../../ops/descriptor-table.js';
+import { mipSize } from '../../ops/geometry.js';
 import { ROW_BYTES } from '../../shader/interface.js';
 import { isWrite } from '../../shader/ir/program.js';
 import { operandsOf } from '../../shader/ir/signatures.js';
@@ -32,9 +33,11 @@ export interface AccessReport {
   readonly coordinates: readonly number[];
   /** In a structured buffer, the element and the field at which it starts, such as `lights[2].color`. */
   readonly element?: string;
+  /** In a constant buffer, the constants that lie in the row which it reads. */
+  readonly constants?: readonly string[];
   /** A sample's level of detail, within its view. */
   readonly level?: number;
-  /** Where it accessed. For a sample the nearest texel of the nearest mip, and null in a cube or on the border. */
+  /** Where it accessed. For a sample the nearest texel of the nearest mip. Null outside the view, and in a cube. */
   readonly texel: TexelPlace | null;
 }
 
@@ -59,7 +62,11 @@ function inTexture(
   if (cube || !place.every((at) => at !== null && Number.isFinite(at))) return null;
   const [x, y, z] = place as number[];
   const slice = axes === 3 ? z : view.slice + (array ? place[axes]! : 0);
-  return { x, y: axes > 1 ? y : 0, mip: view.mip + mip, slice, plane: view.plane };
+  const { width, height, depth } = view.resource;
+  const sizes = [width, height, depth].slice(0, axes).map((size) => mipSize(size, view.mip + mip));
+  const isInside =
+    mip < view.mipCount && [...sizes, ...(array ? [view.sliceCount] : [])].every((size, i) => place[i]! < size);
+  return isInside ? { x, y: axes > 1 ? y : 0, mip: view.mip + mip, slice, plane: view.plane } : null;
 }
 
 function sampled(
@@ -77,7 +84,7 @@ function sampled(
   const modes = [state?.addressU, state?.addressV, state?.addressW];
   const place = at.map((coordinate, i) => {
     if (i >= axes) return Math.min(Math.max(Math.round(coordinate), 0), view.sliceCount - 1);
-    const size = Math.max(1, [width, height, depth][i] >> (view.mip + mip));
+    const size = mipSize([width, height, depth][i], view.mip + mip);
     return addressed(Math.floor(coordinate * (state?.unnormalized ? 1 : size)) + (offsets[i] | 0), size, modes[i] ?? 0);
   });
   return inTexture(view, binding, mip, place);
@@ -88,6 +95,12 @@ function elementText(shader: Shader, binding: ShaderBinding, name: string, [inde
   return (
     (type && fieldAt(type, byte, `${name}[${index}]`)?.path) ?? `${name}[${index}]${byte ? ` at byte ${byte}` : ''}`
   );
+}
+
+function constantsIn(shader: Shader, binding: ShaderBinding, row: number): string[] {
+  const type = reflectBinding(shader, binding)?.type;
+  const fields = Array.from({ length: ROW_BYTES / 2 }, (_, i) => type && fieldAt(type, ROW_BYTES * row + 2 * i));
+  return [...new Set(fields.flatMap((field) => field?.path ?? []))];
 }
 
 export function reportAccess(
@@ -106,6 +119,7 @@ export function reportAccess(
     kind,
     binding: bindingName(shader, binding, bits[0]),
     resource: view && 'resource' in view ? view.resource.id : null,
+    ...(statement.op === 'load-row' && { constants: constantsIn(shader, binding, address[0]) }),
   } as const;
   const { axes, array } = SHAPES[binding.shape ?? 'raw'];
   if (statement.op === 'sample') {

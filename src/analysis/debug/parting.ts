@@ -1,4 +1,5 @@
 // Where one invocation in two traces first does something else.
+import type { AccessReport } from './accesses.js';
 import type { DebugReport } from './debug.js';
 import { sourcePlace, type DebugStep } from './steps.js';
 import { valuesOf, type NamedValue } from './values.js';
@@ -24,6 +25,10 @@ function firstChange(
   return `${ours[index].name} is ${valuesOf(ours[index])}, ${other ? `not ${valuesOf(other)}` : 'and the other has none'}`;
 }
 
+function sourceText({ binding, element, constants = [] }: AccessReport): string {
+  return element ?? (constants.length > 0 ? `${constants.join(', ')} of ${binding}` : binding);
+}
+
 export function stepText(step: DebugStep | undefined): string {
   if (!step) return 'nothing more';
   return `\`${step.instruction}\`${step.source ? ` (${sourcePlace(step.source)})` : ''}`;
@@ -45,12 +50,12 @@ export function partingOf(ours: DebugReport, theirs: DebugReport): Parting | nul
     const counterpart = ({ name }: NamedValue): NamedValue | undefined =>
       b.variables.find((each) => each.name === name);
     const change = changedResult && (firstChange(a.variables.filter(counterpart), counterpart) ?? changedResult);
-    const sources = [
-      ...new Set(a.accesses.filter(({ kind }) => kind !== 'store').map(({ binding, element }) => element ?? binding)),
-    ];
+    const sources = [...new Set(a.accesses.filter(({ kind }) => kind !== 'store').map(sourceText))];
     const from = sources.length > 0 ? `, which reads ${sources.join(' and ')}` : '';
     if (change)
       return { kind: 'value', step, sentence: `They part at step ${step}, ${stepText(a)}${from}: ${change}.` };
   }
-  return null;
+  const output = (ours.truncated || theirs.truncated) && firstChange(ours.outputs, (_, i) => theirs.outputs[i]);
+  const sentence = `They part after the last step that could be kept: ${output}.`;
+  return output ? { kind: 'value', step: ours.steps.length - 1, sentence } : null;
 }

@@ -31,7 +31,7 @@ export const sourcePlace = ({ file, line }: NonNullable<DebugStep['source']>): s
 export interface Invocation {
   readonly inputs: NamedValue[];
   readonly steps: DebugStep[];
-  /** What it gave the next stage, and what it stored through UAVs. */
+  /** What it gave the next stage, and what it stored through UAVs, within their views. */
   readonly outputs: NamedValue[];
   readonly discarded: boolean;
   /** It took more steps than are listed. */
@@ -124,12 +124,13 @@ export function invocationOf(stage: Stage, { told, truncated, late }: Recording)
       if (!step.accesses.some((known) => JSON.stringify(known) === JSON.stringify(access))) step.accesses.push(access);
       const stored = storedBy(stage.shader, each, access);
       step.results.push(...stored);
-      if (site.bindings[0] !== null) outputs.push(...stored);
+      if (access.texel) outputs.push(...stored);
     }
   }
   if (!truncated) finish(steps.at(-1));
-  for (const each of late)
-    if (each.site.kind === 'access')
-      outputs.push(...storedBy(stage.shader, each, reportAccess(stage, each.site, each)));
+  for (const each of late) {
+    const access = each.site.kind === 'access' ? reportAccess(stage, each.site, each) : null;
+    if (access?.texel) outputs.push(...storedBy(stage.shader, each, access));
+  }
   return invocation;
 }

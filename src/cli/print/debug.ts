@@ -9,7 +9,10 @@ import type { ShaderSource } from '../../shader/debug-info/types.js';
 const INSTRUCTION_WIDTH = 56;
 
 function accessLines(access: AccessReport, catalog: Catalog): string[] {
-  const { kind, binding, resource, coordinates, level, texel, element } = access;
+  const { kind, binding, resource, coordinates, level, texel, element, constants = [] } = access;
+  if (constants.length > 0) return [`        reads ${constants.join(', ')} of ${binding}`];
+  if (kind === 'store' && !texel && binding !== 'groupshared')
+    return [`        is dropped: it lies outside what is bound to ${binding}`];
   if (resource === null || kind === 'store') return [];
   if (element)
     return [

@@ -49,8 +49,7 @@ function recording(
   run: (traced: Stage) => void,
 ): Recording[] {
   const { arena } = gpu.memory;
-  const { shader, sites, watchCount } = tracingTwin(stages, choice, only);
-  const traced = { ...stages.at(-1)!, shader };
+  const { stage: traced, sites, watchCount } = tracingTwin(stages, choice, only);
   const unwritten = markOf('undefined', gpu.event);
   const recordings: Recording[] = [];
   const byLane: Recording[] = [];
@@ -86,7 +85,7 @@ function recording(
   forEachTwin(stages.slice(0, -1), MARKING, (stage, twin) =>
     watches.set(stage, { shader: twin.shader, address: unwritten }),
   );
-  watches.set(traced, { shader, address });
+  watches.set(traced, { shader: traced.shader, address });
   try {
     run(traced);
   } finally {

@@ -6,7 +6,7 @@ import { isAccess } from '../../shader/ir/program.js';
 import type { Block, OutputSlot, Program, ShownType, Statement, StatementOf, Value } from '../../shader/ir/program.js';
 import { operandsOf, resultTypes } from '../../shader/ir/signatures.js';
 import { wordsOf } from '../../shader/patches.js';
-import type { Shader } from '../../shader/shader.js';
+import type { Shader, ShaderBinding } from '../../shader/shader.js';
 import { unoptimised } from '../../shader/translate.js';
 import { adoptPlan, handlesOf, planOf, type AccessStatement, type Plan } from '../shader/plan.js';
 import type { WatchedShader } from '../shader/watch/instrument.js';
@@ -31,7 +31,7 @@ export type TraceSite =
 export type Choice = readonly (readonly [name: SpecialInput, component: number, value: number])[];
 
 export interface Twin {
-  readonly shader: Shader;
+  readonly stage: Stage;
   readonly sites: readonly TraceSite[];
   /** How many places ask the host for the mark of a value that nothing wrote. */
   readonly watchCount: number;
@@ -46,6 +46,23 @@ const SPECIAL_NAMES: Partial<Record<SpecialInput, [name: string, components: num
   'view-id': ['SV_ViewID', 1],
 };
 const ASKING: WatchMode = { faults: 'unwritten', accesses: null, response: 'ask' };
+/** The values that choose the invocation are root constants, so that one compiled twin serves for all. */
+const WANTED: ShaderBinding = {
+  kind: 'cbv',
+  space: 0xffffffff,
+  register: 0,
+  count: 1,
+  shape: null,
+  stride: 0,
+  bytes: 32,
+  type: null,
+  written: false,
+  counter: false,
+  comparison: false,
+  heap: false,
+  ordered: false,
+};
+const twinsOf = remembering((_: Shader) => new Map<string, { shader: Shader; sites: readonly TraceSite[] }>());
 const stepwise = remembering(unoptimised);
 const SHOWN_TYPES = { float: 'float', uint: 'uint', sint: 'int' } as const;
 
@@ -71,10 +88,13 @@ class Tracing {
   program(choice: Choice, only: Choice): { program: Program; added: ReadonlySet<Statement> } {
     const { w, plan } = this;
     const special = (name: SpecialInput, component: number): Value => w.emit({ op: 'special', name, component })[0];
-    const matches = (inputs: Choice): Value =>
-      w.all(...inputs.map(([name, component, value]) => w.by('ieq', special(name, component), value)));
+    const matches = (inputs: Choice, row: number): Value => {
+      const [handle] = w.emit({ op: 'descriptor', binding: plan.shader.bindings.length }, w.constant(0));
+      const wanted = w.emit({ op: 'load-row' }, handle, w.constant(row));
+      return w.all(...inputs.map(([name, component], i) => w.compute('ieq', special(name, component), wanted[i])));
+    };
     const head = w.collect(() => {
-      w.emit({ op: 'set', variable: this.chosen }, matches(choice));
+      w.emit({ op: 'set', variable: this.chosen }, matches(choice, 0));
       this.tell({ kind: 'start' }, []);
       this.tellInputs();
       for (const name of new Set(
@@ -91,7 +111,7 @@ class Tracing {
     });
     const traced = head.concat(this.rewrite(plan.program.body));
     const body =
-      only.length === 0 ? traced : w.collect(() => w.emit({ op: 'if', bodies: [traced, []] }, matches(only)));
+      only.length === 0 ? traced : w.collect(() => w.emit({ op: 'if', bodies: [traced, []] }, matches(only, 1)));
     // What is added sees no marks, but these must tell of them.
     return {
       program: { ...plan.program, body },
@@ -197,10 +217,23 @@ export function tracingTwin(stages: readonly Stage[], choice: Choice, only: Choi
   const last = { ...stages.at(-1)!, shader: stepwise(stages.at(-1)!.shader) };
   let watched: WatchedShader = { shader: last.shader, sites: [] };
   forEachTwin([...stages.slice(0, -1), last], ASKING, (stage, twin) => stage === last && (watched = twin));
-  const tracing = new Tracing(planOf(watched.shader));
-  const { program, added } = tracing.program(choice, only);
-  const hash = `${watched.shader.hash} tracing ${choice.join(' ')} of ${only.join(' ')}`;
-  const shader = { ...stages.at(-1)!.shader, hash };
-  adoptPlan(shader, program, { added, asksHost: true, marks: true });
-  return { shader, sites: tracing.sites, watchCount: watched.sites.length };
+  const key = [choice, only].map((inputs) => inputs.map(([name, component]) => `${name}.${component}`)).join(' of ');
+  const twins = twinsOf(watched.shader);
+  if (!twins.has(key)) {
+    const tracing = new Tracing(planOf(watched.shader));
+    const { program, added } = tracing.program(choice, only);
+    const original = stages.at(-1)!.shader;
+    const shader = {
+      ...original,
+      hash: `${watched.shader.hash} tracing ${key}`,
+      bindings: [...original.bindings, WANTED],
+    };
+    adoptPlan(shader, program, { added, asksHost: true, marks: true });
+    twins.set(key, { shader, sites: tracing.sites });
+  }
+  const { shader, sites } = twins.get(key)!;
+  const words = Uint32Array.from([choice, only].flatMap((inputs) => [0, 1, 2, 3].map((i) => inputs[i]?.[2] ?? 0)));
+  const own = last.shader.bindings.map((_, i) => last.descriptors[i] ?? []);
+  const stage: Stage = { ...last, shader, descriptors: [...own, [{ kind: 'constants', words }]] };
+  return { stage, sites, watchCount: watched.sites.length };
 }

@@ -102,13 +102,25 @@ test.serial('a thread sees what earlier groups stored, and its stores outlast th
   t.deepEqual(stored(90_000, [1, 1, 1], [0]), [90_000, true]);
 });
 
+test.serial('a load outside its texture has no texel, and a store outside its buffer is no output', (t) => {
+  const scene = new SmallScene();
+  scene.copyTexel(scene.texture('Source'), 4, scene.texture('Target', undefined, { BindFlags: 'UNORDERED_ACCESS' }));
+  const copy = opened(scene);
+  t.like(copy.trace.debug(copy.event, { thread: [0] }).steps[0].accesses, [{ coordinates: [4, 0], texel: null }]);
+  const { trace, event } = opened(particleScene({ groups: [3, 1, 1] }));
+  t.deepEqual(trace.debug(event, { thread: [4] }).outputs, []);
+});
+
 test.serial('two traces part where the constant that differs is read', (t) => {
   const debugged = (divisor) => {
     const { trace, event } = shaded({ divisor });
     return trace.debug(event, { pixel: [2, 0] });
   };
   const [good, bad] = [debugged(1), debugged(4)];
-  t.regex(partingOf(bad, good).sentence, /`div .*which reads Settings: o0.y is 0.1, not 0.4/);
+  t.regex(
+    partingOf(bad, good).sentence,
+    /`div .*which reads tint of Settings and rounds, divisor of Settings: o0.y is 0.1, not 0.4/,
+  );
   t.is(partingOf(good, good), null);
 });
 

@@ -1,7 +1,6 @@
 import type { JSX } from 'preact';
 import type { NamedValue } from '../../../analysis/debug/values.js';
 import { valuesText, valueText } from '../../../formats/text.js';
-import { ROW_BYTES } from '../../../shader/interface.js';
 import type { Access, Run } from '../../shader-protocol.js';
 import { ConstantField, useConstants } from '../constants.js';
 import { usePage } from '../context.js';
@@ -42,9 +41,8 @@ function AccessLine({ access, run, isOurs }: { access: Access; run: Run; isOurs:
     (one) => one.stage === run.stage && one.binding === binding,
   );
   if (buffer) {
-    const start = coordinates[0] * ROW_BYTES;
-    const read = buffer.values.filter(
-      ({ offset }, i, all) => offset < start + ROW_BYTES && (all[i + 1]?.offset ?? Infinity) > start,
+    const read = buffer.values.filter(({ name }) =>
+      buffer.isStripped ? name === `c${coordinates[0]}` : access.constants?.includes(name),
     );
     return (
       <div class="access">
