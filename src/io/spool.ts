@@ -22,7 +22,8 @@ export function readBlock(file: number, [offset, length, checksum]: BlockPlace):
   const bytes = new Uint8Array(length);
   for (let done = 0, count = 1; done < length && count > 0; done += count)
     count = readSync(file, bytes, done, length - done, offset + done);
-  if (crc32(bytes) !== checksum) throw new DamagedBlockError('A file of working data was damaged. Please try again.');
+  if (crc32(bytes) !== checksum)
+    throw new DamagedBlockError('A file of working data was damaged. The next run makes a new one.');
   return bytes;
 }
 
@@ -32,10 +33,11 @@ export class Spool {
   private heldBytes = 0;
   private fileBytes = 0;
 
-  /** Given a file and the blocks in it, it reads those, and owns the file. */
+  /** Given a file and the blocks in it, it reads those, and owns the file. `onDamage` is told when one is not as written. */
   constructor(
     private file: number | null = null,
     places: readonly BlockPlace[] = [],
+    private readonly onDamage?: () => void,
   ) {
     this.blocks = [...places];
   }
@@ -61,7 +63,12 @@ export class Spool {
 
   at(index: number): Uint8Array {
     const block = this.blocks[index];
-    return block instanceof Uint8Array ? block : readBlock(this.file!, block);
+    try {
+      return block instanceof Uint8Array ? block : readBlock(this.file!, block);
+    } catch (error) {
+      this.onDamage?.();
+      throw error;
+    }
   }
 
   close(): void {

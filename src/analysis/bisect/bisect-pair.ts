@@ -1,21 +1,23 @@
 import type { BitSet } from '../../io/bit-set.js';
 import { counted } from '../../io/text.js';
 import type { Replayer } from '../../replay/replayer.js';
+import type { Event } from '../../runtime/event.js';
 import type { Change } from '../changes/change.js';
 import { CLOCK_HINT } from '../changes/clock.js';
 import type { RunComparison } from '../diff/comparison.js';
 import { writeOutputImages } from '../diff/output-images.js';
 import { outputText, reportOutput, type OutputReport } from '../diff/output-report.js';
+import type { SharedOutput } from '../diff/outputs.js';
 import { SIDES } from '../diff/pairs.js';
 import { regionOfPlace } from '../diff/scan.js';
 import { NO_DIFFERENCES } from '../diff/texels.js';
 import { unrelatedText } from '../diff/unrelated.js';
-import { ChangeSet } from './change-set.js';
+import { ChangeSet, type Scope } from './change-set.js';
 import { culpritImages } from './culprit-images.js';
 import { CulpritWriter, type Culprit } from './culprit.js';
 import { PairScan } from './pair-scan.js';
 import { Search, type Finding, type SearchResult } from './search.js';
-import { diagnose, outcomeAt, type Diagnosis, type Symptom, type SymptomOptions } from './symptom.js';
+import { diagnose, likeliest, outcomeAt, type Diagnosis, type Symptom, type SymptomOptions } from './symptom.js';
 import { Undoer } from './undo.js';
 
 export const DEFAULT_MAX_REPLAYS = 32;
@@ -75,13 +77,17 @@ class PairBisect {
 
   run(): BisectResult {
     const { comparison, scan, options } = this;
+    // Gathering the changes takes a reading of long runs, which also finds the events that replay those outputs.
+    const likely = comparison.isHeld ? [] : likeliest(scan, options);
+    const gathered = likely.length === 1 && likely[0].frame !== null ? this.candidates(likely) : null;
     const diagnosis = diagnose(scan, options);
     const { symptoms, unknown, unmatched } = diagnosis;
     const unrelated = (symptoms.length > 0 || unknown || unmatched) && unrelatedText(comparison, scan.calls);
     if (unrelated) return { ...NOTHING_FOUND, verdict: 'unexplained', sentence: `No culprit. ${unrelated}` };
     if (symptoms.length === 0) return this.withoutSymptom(diagnosis);
 
-    const candidates = this.candidates(symptoms);
+    const outputs = symptoms.map(({ output }) => output);
+    const candidates = gathered && outputs[0] === likely[0] ? gathered : this.candidates(outputs);
     const attemptWith = (set: ChangeSet): { set: ChangeSet; undoer: Undoer } => ({
       set,
       undoer: new Undoer(scan, set, symptoms[0].output.b.position),
@@ -117,9 +123,8 @@ class PairBisect {
   }
 
   /** The changes that the outputs depend on in either run. */
-  private candidates(symptoms: readonly Symptom[]): ChangeSet {
+  private candidates(outputs: readonly SharedOutput[]): ChangeSet {
     const { comparison, scan } = this;
-    const outputs = symptoms.map(({ output }) => output);
     const [good, bad] = SIDES.map((side): BitSet =>
       scan.cone(
         side,
@@ -127,12 +132,18 @@ class PairBisect {
       ),
     );
     const reaching = scan.reaching(outputs);
-    return new ChangeSet(comparison, {
+    const scope: Scope = {
       reaching,
       includes: ({ a, b }) => (a !== null && good.has(a.id)) || (b !== null && bad.has(b.id)),
       hidden: false,
       lastFrame: outputs[0].frame ?? comparison.frameCount - 1,
       isHeld: !reaching || reaching.size <= scan.budget,
+    };
+    const atHand = (scan.atHand = { a: new Map<number, Event>(), b: new Map<number, Event>() });
+    return new ChangeSet(comparison, scope, ({ events }) => {
+      for (const side of reaching && scope.isHeld ? SIDES : [])
+        for (const event of events[side])
+          if ((side === 'a' ? good : bad).has(event.id)) atHand[side].set(event.id, event);
     });
   }
 
@@ -204,7 +215,7 @@ class PairBisect {
   private withoutSymptom({ unknown, unmatched, compared }: Diagnosis): BisectResult {
     const { comparison } = this;
     if (unknown) {
-      const set = this.candidates([unknown]);
+      const set = this.candidates([unknown.output]);
       const candidates = set.changes.toSorted((x, y) => +x.followsClock - +y.followsClock);
       const identities = new CulpritWriter(comparison, set).identitiesOf(candidates.slice(0, MOST_SUSPECTS));
       const distinct = new Map(identities.map((identity, i) => [identity, candidates[i]]));

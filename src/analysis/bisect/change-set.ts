@@ -54,11 +54,12 @@ export class ChangeSet {
   constructor(
     private readonly comparison: RunComparison,
     readonly scope: Scope,
+    onFrame?: (frame: PairedFrame) => void,
   ) {
     const folds = !scope.isHeld && (scope.reaching?.size ?? 0) > MOST_UNFOLDED;
     this.gatherer = new ChangeGatherer(folds ? scope.lastFrame - UNFOLDED_FRAMES : 0);
     const held: Excerpt[] = [];
-    for (const excerpt of this.excerpts()) {
+    for (const excerpt of this.excerpts(onFrame)) {
       for (const sighting of excerpt.sightings) this.gatherer.add(sighting);
       if (scope.isHeld && excerpt.pairs.length + excerpt.sightings.length > 0) held.push(excerpt);
     }
@@ -66,12 +67,13 @@ export class ChangeSet {
     this.changes = this.gatherer.finish();
   }
 
-  *excerpts(): Generator<Excerpt> {
+  *excerpts(onFrame?: (frame: PairedFrame) => void): Generator<Excerpt> {
     if (this.held) return yield* this.held;
     const { reaching, includes, hidden, lastFrame } = this.scope;
     const context = new Context(this.comparison);
     try {
       for (const frame of context.frames()) {
+        onFrame?.(frame);
         const found = [...sightings(context, frame.pairs.filter(includes), hidden)];
         if (found.length > 0) this.lastChanged = frame;
         yield {

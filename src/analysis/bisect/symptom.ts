@@ -78,6 +78,15 @@ function examine(scan: Scan, groups: readonly Output[][], leniency: Leniency): P
   };
 }
 
+/** The outputs that `diagnose` looks at first. */
+export function likeliest(scan: Scan, options: SymptomOptions): SharedOutput[] {
+  return (
+    candidates(scan, options)
+      .find((group) => group.some(mayDiffer))
+      ?.filter(mayDiffer) ?? []
+  );
+}
+
 /** Outputs that must be equal are not replayed. */
 export function diagnose(scan: Scan, options: SymptomOptions): Diagnosis {
   const groups = candidates(scan, options);

@@ -1,4 +1,5 @@
 import type { Resource } from '../../ops/resource.js';
+import { isWork } from '../../ops/work.js';
 import type { Event, Json } from '../../runtime/event.js';
 import { AddressTranslator } from './addresses.js';
 import { Canonicalizer, type Canonical } from './canonical.js';
@@ -75,7 +76,10 @@ export class RunComparison {
     this.ops = new OpComparer(this.matches, this.addresses.toFirst);
     this.pairer = this.newPairer();
     const [ringFinder, differing] = [new RingFinder(this.ops), new DifferingBuffers()];
-    for (const { index, events, pairs } of this.paired({ a: a.run.frames(), b: b.run.frames() }, (_, all) => all)) {
+    const frames = this.paired({ a: a.run.frames(), b: b.run.frames() }, (_, all) => all);
+    const areFilledAlike =
+      !(a.run.held && b.run.held) && a.survey.bufferFills.equals(b.survey.bufferFills, this.matches);
+    for (const { index, events, pairs } of areFilledAlike ? [] : frames) {
       ringFinder.add(events, pairs);
       for (const pair of pairs) differing.add(pair, () => this.effectDiffers(pair));
       progress?.(index / this.frameCount);
@@ -114,8 +118,8 @@ export class RunComparison {
         let next = 0;
         for (const pair of frame.pairs) {
           const event = pair[side] && (pair[side] = frame.events[side][next++]);
-          if (event?.ops.some(({ kind }) => kind === 'copy' || kind === 'discard'))
-            this.writerPairs[side].set(this.origins[side].original(event), pair);
+          const original = event && this.origins[side].original(event);
+          if (original && !original.ops.every(isWork)) this.writerPairs[side].set(original, pair);
         }
       }
       yield frame;

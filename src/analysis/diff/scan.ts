@@ -7,6 +7,7 @@ import { LedgerWriter } from '../../replay/long/ledger.js';
 import { RollingDataflow } from '../../replay/long/rolling-dataflow.js';
 import { slice, type Goal } from '../../replay/long/slice.js';
 import type { Replayer } from '../../replay/replayer.js';
+import type { Event } from '../../runtime/event.js';
 import type { RunComparison, PairedFrame } from './comparison.js';
 import { readPlace, type Output, type Place, type SharedOutput } from './outputs.js';
 import { SIDES, type Both, type SideName } from './pairs.js';
@@ -28,6 +29,8 @@ export class Scan {
   readonly backlog: number;
   /** The steps that have been made, by event. Where they are used again, so are their checkpoints. */
   readonly steps: Both<Map<number, Step>> = { a: new Map(), b: new Map() };
+  /** Events that some other reading has come by, in order. Where they are all that is needed, no run is read again. */
+  atHand: Both<ReadonlyMap<number, Event>> = { a: new Map(), b: new Map() };
   private readonly ledgers = { a: new LedgerWriter(), b: new LedgerWriter() };
 
   constructor(
@@ -59,7 +62,9 @@ export class Scan {
     const [dataflow, known] = [new Dataflow(), this.steps[side]];
     if (known.size > this.budget) known.clear();
     let reached = 0;
-    for (const { id, ops } of this.comparison.events(side)) {
+    const atHand = this.atHand[side];
+    const suffices = needed && needed.size <= atHand.size && [...needed].every((id) => atHand.has(id));
+    for (const { id, ops } of suffices ? atHand.values() : this.comparison.events(side)) {
       for (; goals[reached]?.position <= id; reached++) yield rolling ?? dataflow;
       if (reached === goals.length) return;
       if (ops.length === 0 || needed?.has(id) === false) continue;

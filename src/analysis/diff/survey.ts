@@ -6,6 +6,7 @@ import type { DiscardOp, Op } from '../../ops/op.js';
 import type { Region, Resource } from '../../ops/resource.js';
 import { directAccesses, pagesOf, regionsOfPage, tablesOf } from '../../replay/tables.js';
 import type { Event } from '../../runtime/event.js';
+import { BufferFills } from './differing-buffers.js';
 import { isSwapEffect } from './op-comparer.js';
 import { copiesPicture } from './pictures.js';
 
@@ -44,11 +45,13 @@ export class Survey {
   readonly leftOut: Region[] = [];
   /** Each waits for its buffer's next use, and comes with that event. */
   readonly swapEffects: { readonly op: DiscardOp; readonly event: number }[] = [];
+  readonly bufferFills = new BufferFills();
   private readonly seen = new WeakSet<object>();
   private uses = 0;
 
   add(event: Event): void {
     const { id, call, ops } = event;
+    this.bufferFills.add(event);
     const unused = call.method === 'Capture.Contents' && call.args.unused && startingContents(event);
     if (unused) this.leftOut.push(unused);
     for (const op of ops) {

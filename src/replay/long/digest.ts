@@ -8,7 +8,7 @@ const WORDS = new Int32Array(NUMBER.buffer);
 const LONG = 64;
 
 /** Two independent 32-bit hashes, of which 53 bits are kept. */
-class Hash {
+export class Hash {
   private low = 0x811c9dc5;
   private high = 0x9e3779b9;
 

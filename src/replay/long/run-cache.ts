@@ -40,7 +40,7 @@ function write(file: number, { catalog, outline, ledger, shortcuts }: IndexedRun
   append(Float64Array.from(append(Buffer.from(JSON.stringify(header)))));
 }
 
-function read(file: number, reader: TraceReader, { quirks, heldEvents }: RunOptions): IndexedRun {
+function read(file: number, path: string, reader: TraceReader, { quirks, heldEvents }: RunOptions): IndexedRun {
   const place = new Float64Array(3);
   readSync(file, place, 0, place.byteLength, fstatSync(file).size - place.byteLength);
   const header = JSON.parse(Buffer.from(readBlock(file, [place[0], place[1], place[2]])).toString()) as Header;
@@ -61,7 +61,7 @@ function read(file: number, reader: TraceReader, { quirks, heldEvents }: RunOpti
   const { blocks, resources, ...ledger } = header.ledger;
   return new IndexedRun(
     run,
-    { ...ledger, blocks: new Spool(file, blocks), resources: resources.map(revive) },
+    { ...ledger, blocks: new Spool(file, blocks, () => discard(path)), resources: resources.map(revive) },
     header.shortcuts,
   );
 }
@@ -70,7 +70,7 @@ function openCached(path: string, reader: TraceReader, options: RunOptions): Ind
   if (!claim(path)) return null;
   let file: number | undefined;
   try {
-    return read((file = openSync(path, 'r')), reader, options);
+    return read((file = openSync(path, 'r')), path, reader, options);
   } catch {
     // Whatever is wrong with the file, a new one mends it.
     if (file !== undefined) closeSync(file);
@@ -94,13 +94,10 @@ function save(path: string, run: IndexedRun, layout: TraceLayout): void {
   }
 }
 
-const cachePathOf = ({ path }: TraceReader, { quirks = 'documented' }: RunOptions): string =>
-  indexPathOf(path, `run ${quirks}`);
-
 /** Close it after use. A what-if is not cached. */
 export function openRun(reader: TraceReader, options: RunOptions = {}): IndexedRun {
   if (options.edits || options.shaders?.length) return IndexedRun.read(reader, options);
-  const path = cachePathOf(reader, options);
+  const path = indexPathOf(reader.path, `run ${options.quirks ?? 'documented'}`);
   const cached = openCached(path, reader, options);
   if (cached) return cached;
   const run = IndexedRun.read(reader, options);
@@ -116,7 +113,6 @@ export function withRun<T>(reader: TraceReader, options: RunOptions, use: (run: 
       return use(run);
     } catch (error) {
       if (isRetry || !(error instanceof DamagedBlockError)) throw error;
-      discard(cachePathOf(reader, options));
     } finally {
       run.close();
     }
