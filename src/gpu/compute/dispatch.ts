@@ -1,7 +1,7 @@
 import type { DispatchOp } from '../../ops/op.js';
 import type { Gpu } from '../gpu.js';
 import { bindStage, type BoundStage, type Variant } from '../shader/bind.js';
-import { planOf, type Slot } from '../shader/plan.js';
+import { planOf, type DescriptorSlot } from '../shader/plan.js';
 import { UnsupportedError } from '../unsupported.js';
 import { groupLayout, type GroupLayout } from './group.js';
 import { isAliased, slotsToCheck } from './independence.js';
@@ -73,7 +73,7 @@ class Dispatch {
     }
   }
 
-  private kernel(checked: readonly Slot[]): ReturnType<Gpu['kernel']> {
+  private kernel(checked: readonly DescriptorSlot[]): ReturnType<Gpu['kernel']> {
     const { variant } = this.bound;
     const key = `compute ${variant.key} ${checked.map(({ offset }) => offset)}`;
     return this.gpu.kernel(key, computeKernel(variant, checked));

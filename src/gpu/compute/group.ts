@@ -3,7 +3,7 @@
 import type { SpecialInput } from '../../shader/interface.js';
 import type { Variant } from '../shader/bind.js';
 import { prepareShader } from '../shader/emit.js';
-import type { ShaderHost, ShaderMemory, ShaderResult, SpecialLanes } from '../shader/host.js';
+import { ALL_LANES, type ShaderHost, type ShaderMemory, type ShaderResult, type SpecialLanes } from '../shader/host.js';
 import { planOf } from '../shader/plan.js';
 import { FINISHED, ScratchOffset } from '../shader/scratch.js';
 import { FLAT_INDEX, threadSteps, threadTable } from '../shader/thread-order.js';
@@ -44,6 +44,7 @@ export function groupLayout(variant: Variant): GroupLayout {
   const hasStops = stops.size > 0;
   const sharedBytes = alignUp(program.sharedBytes * (tracking ? 2 : 1));
   const scratchStart = sharedBytes + exchangeBytes(variant);
+  // The spare line keeps threads apart, and holds the group's id.
   const bytes = alignUp(scratchStart + scratchBytes * (hasStops ? quads : 1)) + CACHE_LINE;
   return { threads: x * y * z, quads, hasStops, sharedBytes, scratchStart, bytes };
 }
@@ -59,23 +60,22 @@ export function prepareGroup(
 ): (groupId: readonly V128[], host?: GroupHost) => void {
   const { groupSize } = variant.shader.declarations;
   const { program, waveOperands } = planOf(variant.shader);
-  const { threads, quads, hasStops, sharedBytes, scratchStart } = groupLayout(variant);
+  const { threads, quads, hasStops, sharedBytes, scratchStart, bytes } = groupLayout(variant);
   const scratch = fn.let(i32.add(shared, scratchStart));
   const wave = { exchange: fn.let(i32.add(shared, sharedBytes)), firstLane: fn.let(i32.const(0)) };
   const table = fn.let(fn.module.constant('threads', () => threadTable(groupSize, program.squareQuads)));
   const steps = threadSteps(groupSize, program.squareQuads);
   const run = prepareShader(fn, variant, { ...given, scratch, shared, wave });
 
-  const runQuad = (groupId: readonly V128[], host: GroupHost, quad: I32): void => {
+  const idOffset = (axis: number): number => bytes - CACHE_LINE + 4 * axis;
+
+  const runQuad = (groupId: readonly I32[], host: GroupHost, quad: I32): void => {
     const row = fn.let(i32.add(table, i32.shl(quad, 6)));
     const inGroup = [0, 1, 2, FLAT_INDEX].map((axis) => {
       const at = 16 * axis;
-      const isFlat = steps[axis] === 1 && (axis === FLAT_INDEX || groupSize[axis] === threads);
-      const first = isFlat
-        ? i32.shl(quad, 2)
-        : groupSize[axis] === 1 && threads % 4 === 0
-          ? i32.const(0)
-          : i32.load(row, at);
+      let first = i32.load(row, at);
+      if (steps[axis] === 1 && (axis === FLAT_INDEX || groupSize[axis] === threads)) first = i32.shl(quad, 2);
+      else if (groupSize[axis] === 1 && threads % 4 === 0) first = i32.const(0);
       return { value: v128.load(row, at), scalar: steps[axis] === null ? undefined : fn.let(first), mark: null };
     });
     fn.set(wave.firstLane, i32.and(i32.shl(quad, 2), variant.waveWidth - 1));
@@ -83,12 +83,12 @@ export function prepareGroup(
       if (name === 'view-id') return { value: host.viewId ?? i32x4.const(0), mark: null };
       if (name === 'thread-in-group') return inGroup[axis];
       if (name !== 'thread-id' && name !== 'group-id') return inGroup[FLAT_INDEX];
-      const group = i32x4.extract_lane(groupId[axis], 0);
-      if (name === 'group-id') return { value: groupId[axis], scalar: group, mark: null };
+      const group = groupId[axis];
+      if (name === 'group-id') return { value: i32x4.splat(group), scalar: group, mark: null };
       const [start, { value, scalar }] = [i32.mul(group, groupSize[axis]), inGroup[axis]];
       return { value: i32x4.add(i32x4.splat(start), value), scalar: scalar && i32.add(start, scalar), mark: null };
     };
-    const mask = threads % 4 === 0 ? i32x4.const(-1) : i32x4.lt_u(inGroup[FLAT_INDEX].value, threads);
+    const mask = threads % 4 === 0 ? ALL_LANES : i32x4.lt_u(inGroup[FLAT_INDEX].value, threads);
     const result = run({
       ...host,
       mask,
@@ -135,7 +135,12 @@ export function prepareGroup(
     return stop;
   };
 
-  return (groupId, host = {}) => {
+  return (idLanes, host = {}) => {
+    // V8 puts off work until its result is needed, and so would divide for the id in every quad, but for the store.
+    const groupId = idLanes.map((lanes, axis) => {
+      fn.emit(v128.store32_lane(shared, lanes, 0, idOffset(axis)));
+      return fn.let(i32.load(shared, idOffset(axis)));
+    });
     if (sharedBytes > 0) fn.emit(memory.fill(shared, 0, sharedBytes));
     if (!hasStops) return forEachQuad(0, quads, (quad) => runQuad(groupId, host, quad));
     forEachQuad(0, quads, () => fn.emit(i32.store(scratch, 0, ScratchOffset.resume)));

@@ -8,12 +8,12 @@ import { hasAddress, operandsOf } from '../../shader/ir/signatures.js';
 import { SHAPES } from '../../shader/shapes.js';
 import { commutes } from '../shader/atomics.js';
 import type { BoundStage } from '../shader/bind.js';
-import { needsHelpers, planOf, type AccessStatement, type Plan, type Slot } from '../shader/plan.js';
+import { needsHelpers, planOf, type AccessStatement, type Plan, type DescriptorSlot } from '../shader/plan.js';
 
 const ID_NAMES = ['thread-id', 'group-id'] as const;
 
 /** The accesses to each slot that is written, but for those that only ask its size. */
-export function accessesOfWritten(plan: Plan): Map<Slot, AccessStatement[]> {
+export function accessesOfWritten(plan: Plan): Map<DescriptorSlot, AccessStatement[]> {
   const accesses = new Map(plan.slots.filter(({ written }) => written).map((slot) => [slot, [] as AccessStatement[]]));
   for (const statement of plan.statements) {
     if (!isAccess(statement) || statement.op === 'size' || plan.sites.has(statement)) continue;
@@ -26,7 +26,7 @@ export function accessesOfWritten(plan: Plan): Map<Slot, AccessStatement[]> {
 /** Whether the accesses reach only the texel or structure that the id of the thread names, or that of its group. */
 function ownsElements(
   plan: Plan,
-  slot: Slot,
+  slot: DescriptorSlot,
   accesses: readonly AccessStatement[],
   groups: readonly number[],
 ): boolean {
@@ -75,7 +75,7 @@ export function isAliased(stage: BoundStage, alongside: readonly BoundStage[] = 
 }
 
 /** The slots in which two groups might touch the same element. Null if the groups must run in order. */
-export function slotsToCheck(bound: BoundStage, groups: readonly number[]): Slot[] | null {
+export function slotsToCheck(bound: BoundStage, groups: readonly number[]): DescriptorSlot[] | null {
   const { shader, kinds } = bound.variant;
   const plan = planOf(shader);
   const writesArray = [...plan.arrays.values()].some(({ written, counted }) => written || counted);

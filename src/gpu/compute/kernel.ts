@@ -1,7 +1,7 @@
 // Runs one item of a dispatch: some consecutive thread groups.
 import type { KernelBody } from '../gpu.js';
 import type { Variant } from '../shader/bind.js';
-import { BlockOffset, type Slot } from '../shader/plan.js';
+import { BlockOffset, type DescriptorSlot } from '../shader/plan.js';
 import { i32, i32x4, select, type FunctionBuilder, type I32, type V128 } from '../wasm/index.js';
 import { groupLayout, prepareGroup } from './group.js';
 
@@ -25,7 +25,7 @@ export function groupIdOf(fn: FunctionBuilder, group: I32, across: I32, down: I3
 }
 
 /** It notes what it touches in the `checked` slots. */
-export function computeKernel(variant: Variant, checked: readonly Slot[]): KernelBody {
+export function computeKernel(variant: Variant, checked: readonly DescriptorSlot[]): KernelBody {
   return (fn, job, item, thread) => {
     const field = (name: keyof typeof JobOffset, nth = 0): I32 => i32.load(job, JobOffset[name] + 4 * nth);
     const block = fn.let(field('block'));

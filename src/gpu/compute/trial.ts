@@ -2,7 +2,7 @@
 // result is that of running all in order unless one thread wrote an element that another touched.
 import type { Gpu, KernelBody } from '../gpu.js';
 import type { BoundStage } from '../shader/bind.js';
-import { planOf, type Slot } from '../shader/plan.js';
+import { planOf, type DescriptorSlot } from '../shader/plan.js';
 import { FIRST_ELEMENT, Touch } from '../shader/touches.js';
 import { i32, i32x4, v128 } from '../wasm/index.js';
 
@@ -38,7 +38,7 @@ export class Trial {
   constructor(
     private readonly gpu: Gpu,
     bound: BoundStage,
-    checked: readonly Slot[],
+    checked: readonly DescriptorSlot[],
   ) {
     const { slots, sites } = planOf(bound.variant.shader);
     for (const slot of checked) {

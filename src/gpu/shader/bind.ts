@@ -8,7 +8,7 @@ import { UnsupportedError } from '../unsupported.js';
 import { BUDGET_EXPONENT } from './control.js';
 import { describe, writeRecord, type Described } from './descriptors.js';
 import { Directory } from './directory.js';
-import { BlockOffset, knownPlan, planOf, type Plan, type Slot, type Uniforms } from './plan.js';
+import { BlockOffset, knownPlan, planOf, type Plan, type DescriptorSlot, type Uniforms } from './plan.js';
 import { extentOf, type ViewExtent } from './touches.js';
 import { copyUniforms, markOffsetsOf, wordOf } from './uniforms.js';
 import { variantOf, type Variant } from './variant.js';
@@ -101,7 +101,7 @@ export class BoundStage {
   }
 
   /** Null where nothing usable is bound. */
-  extentOf(slot: Slot): ViewExtent | null {
+  extentOf(slot: DescriptorSlot): ViewExtent | null {
     return extentOf(slot, this.slots[this.plan.slots.indexOf(slot)]);
   }
 
@@ -125,7 +125,7 @@ export class BoundStage {
     for (const { region, mode } of stageAccesses(this.stage)) if (mode !== 'read') memory.mark(region, mark, true);
   }
 
-  private descriptorOf(known: Slot | Uniforms): Descriptor {
+  private descriptorOf(known: DescriptorSlot | Uniforms): Descriptor {
     const { gpu, stage } = this;
     const { binding, handle, isCertain } = known;
     const { fixed } = this.plan;

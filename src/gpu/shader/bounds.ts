@@ -1,5 +1,6 @@
 // The most that an integer can be, where a shader's text shows that. It spares addresses their checks.
 import type { Arithmetic } from '../../shader/ir/arithmetic.js';
+import type { Divergence } from '../../shader/ir/divergence.js';
 import type { Statement, Value } from '../../shader/ir/program.js';
 import type { Plan } from './plan.js';
 
@@ -16,12 +17,18 @@ const RULES: Partial<Record<Arithmetic, (a: number, b: number, constant?: number
 };
 
 /** As unsigned numbers. It holds in idle lanes too, for values that have a step. */
-export function greatestValues({ statements, counted, fixed, shader }: Plan): Map<Value, number> {
+export function greatestValues(
+  { statements, counted, fixed, shader }: Plan,
+  divergence: Divergence,
+): Map<Value, number> {
   const [x, y, z] = shader.declarations.groupSize;
   const greatest = new Map<Value, number>();
   const of = (statement: Statement): number => {
     if (statement.op === 'constant') return statement.bits;
-    if (statement.op === 'get') return counted.greatest.get(statement.results[0]) ?? Infinity;
+    if (statement.op === 'get') {
+      const assigned = greatest.get(divergence.onlyValueOf(statement.variable) ?? -1);
+      return assigned ?? counted.greatest.get(statement.results[0]) ?? Infinity;
+    }
     // The last quad of any other group has lanes past its end.
     if (statement.op === 'special' && (x * y * z) % 4 === 0) {
       if (statement.name === 'thread-in-group') return [x, y, z][statement.component] - 1;

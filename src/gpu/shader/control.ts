@@ -36,8 +36,6 @@ export class ControlFlow {
   private readonly exited = new Map<number, Local<'v128'>>();
   /** By label: where an exit goes that all lanes take. */
   private readonly ends = new Map<number, Label>();
-  /** The masks of the constructs around the current statement. */
-  private readonly masks: Local<'v128'>[] = [];
 
   /** `end` follows the whole shader. */
   constructor(
@@ -168,7 +166,7 @@ export class ControlFlow {
       if (body.length === 1 && body[0].op === 'exit') this.emitStatement(body[0]);
       else if (body.length > 0) fn.if(this.enters(statement, body, v128.any_true(active)), () => this.emitBlock(body));
     };
-    this.masks.push(waiting);
+    this.run.masks.push(waiting);
     enter(then);
     if (otherwise.length > 0) {
       const finished = fn.let(active);
@@ -176,7 +174,7 @@ export class ControlFlow {
       fn.set(waiting, finished);
       enter(otherwise);
     }
-    this.masks.pop();
+    this.run.masks.pop();
     fn.set(active, v128.or(active, waiting));
   }
 
@@ -185,7 +183,7 @@ export class ControlFlow {
     const exited = run.facts.divergence.diverges(statement) ? fn.let(NO_LANES) : null;
     if (exited) {
       this.exited.set(statement.label, exited);
-      this.masks.push(exited);
+      this.run.masks.push(exited);
     }
     fn.block((end) => {
       this.ends.set(statement.label, end);
@@ -193,7 +191,7 @@ export class ControlFlow {
       else this.emitLoop(statement, end);
     });
     if (!exited) return;
-    this.masks.pop();
+    this.run.masks.pop();
     fn.set(run.active, v128.or(run.active, exited));
   }
 
@@ -255,7 +253,7 @@ export class ControlFlow {
       .map((number) => run.variable(number))
       .flatMap(({ value, mark }) => [value, mark]);
     // Outside all divergent constructs, the host's mask says which lanes are active.
-    const saved = [this.masks.length > 0 ? run.active : null, run.doubt, ...this.masks, ...variables].filter(
+    const saved = [this.run.masks.length > 0 ? run.active : null, run.doubt, ...this.run.masks, ...variables].filter(
       (local) => local !== null,
     );
     const offsetOf = (i: number): number => run.scratch.saved + VECTOR_BYTES * i;

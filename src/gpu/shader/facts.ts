@@ -1,8 +1,9 @@
 // What is worked out once for each shader, when code is first made for it.
 import { remembering } from '../../io/remembering.js';
 import { Divergence, type StepSource } from '../../shader/ir/divergence.js';
-import type { Value } from '../../shader/ir/program.js';
+import type { Statement, Value } from '../../shader/ir/program.js';
 import { greatestValues } from './bounds.js';
+import { fieldsOf, type Field } from './columns.js';
 import { floatRanges } from './float-ranges.js';
 import type { Plan } from './plan.js';
 import { stepSourceOf } from './thread-order.js';
@@ -11,6 +12,7 @@ export interface Facts {
   readonly divergence: Divergence;
   readonly greatest: ReadonlyMap<Value, number>;
   readonly floatRanges: ReadonlySet<number>;
+  readonly fields: ReadonlyMap<Statement, Field>;
 }
 
 export const factsOf = remembering((plan: Plan): Facts => {
@@ -19,9 +21,11 @@ export const factsOf = remembering((plan: Plan): Facts => {
   // A site serves only the lanes that are running.
   const sourceOf: StepSource = (statement) => (sites.has(statement) ? null : stepOfId(statement));
   const isDebugged = !shader.optimised || statements.some(({ op }) => op === 'trace');
+  const divergence = new Divergence(program.body, fixed, isDebugged ? null : sourceOf);
   return {
-    divergence: new Divergence(program.body, fixed, isDebugged ? null : sourceOf),
-    greatest: greatestValues(plan),
+    divergence,
+    greatest: greatestValues(plan, divergence),
     floatRanges: floatRanges(plan),
+    fields: fieldsOf(plan, divergence),
   };
 });

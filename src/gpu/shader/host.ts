@@ -1,8 +1,11 @@
 // How a pipeline stage embeds a shader. Values are four lanes of 32 bits; a mask has all bits set in its lanes.
 // For a pixel shader the lanes are a 2x2 quad: top left, top right, bottom left, bottom right.
 import type { RecordSpace, SpecialInput, SpecialOutput } from '../../shader/interface.js';
-import type { I32, V128 } from '../wasm/index.js';
-import type { Slot } from './plan.js';
+import { i32x4, type I32, type V128 } from '../wasm/index.js';
+import type { DescriptorSlot } from './plan.js';
+
+/** A host that gives this very object as its mask spares stores a test. */
+export const ALL_LANES = i32x4.const(-1);
 
 export interface Lanes {
   readonly value: V128;
@@ -95,7 +98,7 @@ export interface ShaderMemory {
   /** Thread groups: the wave's exchange, and the number in the wave of the first of the four lanes. */
   readonly wave?: { readonly exchange: I32; readonly firstLane: I32 };
   /** Dispatches on trial: the running thread's map of touches for each slot that is checked. */
-  readonly touches?: ReadonlyMap<Slot, I32>;
+  readonly touches?: ReadonlyMap<DescriptorSlot, I32>;
 }
 
 export const PAYLOAD_MARKS = 32768;

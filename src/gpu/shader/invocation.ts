@@ -3,7 +3,7 @@ import { marksWhere, type Marks } from '../sampling/marks.js';
 import { i32, i32x4, v128, type FunctionBuilder, type Local, type V128 } from '../wasm/index.js';
 import type { Variant } from './variant.js';
 import { factsOf, type Facts } from './facts.js';
-import type { Lanes, ShaderHost, ShaderMemory } from './host.js';
+import { ALL_LANES, type Lanes, type ShaderHost, type ShaderMemory } from './host.js';
 import type { Plan } from './plan.js';
 import type { Prologue } from './prologue.js';
 import { scratchLayout, variablesOf, type ScratchLayout } from './scratch.js';
@@ -32,6 +32,8 @@ export class Invocation {
   hasHelpers: boolean;
   /** The operands of the last `wave-share`, where these four invocations are all that its wave has. */
   shared: readonly Lanes[] | null = null;
+  /** The lanes that wait in each divergent construct around the current statement. */
+  readonly masks: Local<'v128'>[] = [];
   readonly variables = new Map<number, Variable>();
   readonly scratch: ScratchLayout;
   readonly facts: Facts;
@@ -63,7 +65,8 @@ export class Invocation {
 
   /** The lanes whose writes count. */
   get effective(): V128 {
-    return v128.and(this.active, this.real);
+    const isWhole = this.host.mask === ALL_LANES && this.masks.length === 0 && !this.plan.shader.declarations.discards;
+    return isWhole ? ALL_LANES : v128.and(this.active, this.real);
   }
 
   /** The doubt of the lanes that may be real. That of a helper shows only in what its quad reads from it. */

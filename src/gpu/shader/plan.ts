@@ -34,7 +34,7 @@ export interface DescriptorUse {
   counted: boolean;
 }
 
-export interface Slot extends DescriptorUse, KnownDescriptor {
+export interface DescriptorSlot extends DescriptorUse, KnownDescriptor {
   /** For an element of an array, the word of the block that marks what it gives if it lies past the end. */
   readonly markOffset: number | null;
 }
@@ -107,7 +107,7 @@ export class Plan {
   readonly used: ReadonlySet<Value>;
   /** Statements that give the same results in every invocation of a draw. */
   readonly invariant = new Set<Statement>();
-  readonly slots: Slot[] = [];
+  readonly slots: DescriptorSlot[] = [];
   readonly uniforms: Uniforms[] = [];
   readonly sites = new Map<Statement, Site>();
   /** By binding: those that sites index. */
@@ -133,7 +133,7 @@ export class Plan {
   readonly writes: boolean;
   /** For each input register, the components that are read. */
   readonly inputMasks: number[] = [];
-  private readonly slotsByName = new Map<string, Slot>();
+  private readonly slotsByName = new Map<string, DescriptorSlot>();
   private readonly uniformsByName = new Map<string, Uniforms>();
 
   constructor(
@@ -169,7 +169,7 @@ export class Plan {
   }
 
   /** Undefined for a range of memory, and for a descriptor that only sites or uniforms use. */
-  slotOf(handle: Value): Slot | undefined {
+  slotOf(handle: Value): DescriptorSlot | undefined {
     return this.slotsByName.get(this.nameOf(handle));
   }
 
@@ -212,7 +212,7 @@ export class Plan {
     return { binding, declared, offset: this.reserve(4), read: false, written: false, counted: false };
   }
 
-  private slotFor(handle: Value, isCertain: boolean): Slot {
+  private slotFor(handle: Value, isCertain: boolean): DescriptorSlot {
     const name = this.nameOf(handle);
     if (!this.slotsByName.has(name)) {
       const use = this.newUse(this.fixed.bindingOf(handle)!);

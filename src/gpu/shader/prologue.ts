@@ -5,14 +5,14 @@ import { i32, v128, type FunctionBuilder, type I32 } from '../wasm/index.js';
 import { emitArithmetic } from './arithmetic/index.js';
 import { open, type Opened } from './descriptors.js';
 import { factsOf } from './facts.js';
-import type { Plan, Slot } from './plan.js';
+import type { Plan, DescriptorSlot } from './plan.js';
 import { bitsOf, constantDatum, rawDatum, worstMark, type Datum } from './values.js';
 import type { Variant } from './variant.js';
 
 export interface Prologue {
   /** Those of invariant statements, to which the body adds its own. */
   readonly values: Map<Value, Datum>;
-  readonly slots: ReadonlyMap<Slot, Opened>;
+  readonly slots: ReadonlyMap<DescriptorSlot, Opened>;
 }
 
 /** Statements that need nothing but their operands. A handle is its descriptor's index. */
@@ -41,6 +41,7 @@ export function emitPrologue(fn: FunctionBuilder, { tracking, kinds }: Variant, 
     const results = statement.op === 'load-row' ? uniformsOf(statement) : emitPure(fn, plan, statement, args);
     results.forEach((datum, i) => values.set(statement.results[i], { ...datum, step: 0 }));
   }
-  const opened = (slot: Slot, i: number): Opened => open(fn, kinds[i].traits, fn.let(i32.load(block, slot.offset)));
+  const opened = (slot: DescriptorSlot, i: number): Opened =>
+    open(fn, kinds[i].traits, fn.let(i32.load(block, slot.offset)));
   return { values, slots: new Map(plan.inlinesAccesses ? plan.slots.map((slot, i) => [slot, opened(slot, i)]) : []) };
 }

@@ -5,14 +5,15 @@ import { View } from '../sampling/view.js';
 import { i32, i32x4, v128, type I32, type V128 } from '../wasm/index.js';
 import { firstOf } from '../wasm/lanes.js';
 import { accessWords, emitAccess, type Access } from './access.js';
+import { accessColumns } from './columns.js';
 import { callEntry } from './directory.js';
 import { accessFunction, callWithFrame, shapeOf } from './frames.js';
 import { PAYLOAD_MARKS } from './host.js';
 import type { Invocation } from './invocation.js';
-import { BlockOffset, handlesOf, type AccessStatement, type Site, type Slot } from './plan.js';
+import { BlockOffset, handlesOf, type AccessStatement, type Site, type DescriptorSlot } from './plan.js';
 import { noteTouches } from './touches.js';
 import { constantDatum, worstMark, type Datum } from './values.js';
-import { groupWords } from './words.js';
+import { groupWords, type WordMemory } from './words.js';
 
 const ZERO = i32x4.const(0);
 
@@ -21,14 +22,18 @@ function frameOf({ fn, memory, scratch }: Invocation): I32 {
 }
 
 /** With tracking, a mark for each word follows the memory. */
-function accessMemory({ memory, plan, facts }: Invocation, access: Access, range: MemoryRange): Datum[] {
+function accessMemory(run: Invocation, statement: AccessStatement, access: Access, range: MemoryRange): Datum[] {
+  const { memory, plan, facts } = run;
   const isShared = range.space === 'shared';
-  const start = i32.add((isShared ? memory.shared : memory.payload) ?? 0, range.offset);
+  const start = (isShared ? memory.shared : memory.payload) ?? 0;
   const marks = access.tracking ? (isShared ? plan.program.sharedBytes : PAYLOAD_MARKS) : null;
-  return accessWords(access, groupWords(start, range, marks, isShared && facts.floatRanges.has(range.offset)));
+  const isFlushed = isShared && facts.floatRanges.has(range.offset);
+  const memoryOf = (part: MemoryRange): WordMemory => groupWords(i32.add(start, part.offset), part, marks, isFlushed);
+  const field = facts.fields.get(statement);
+  return field ? accessColumns(access, range, field, memoryOf) : accessWords(access, memoryOf(range));
 }
 
-function accessSlots(run: Invocation, access: Access, slots: readonly Slot[]): Datum[] {
+function accessSlots(run: Invocation, access: Access, slots: readonly DescriptorSlot[]): Datum[] {
   const { fn, plan, variant, prologue, memory } = run;
   if (plan.inlinesAccesses) {
     const [view, map] = [prologue.slots.get(slots[0])!, memory.touches?.get(slots[0])];
@@ -119,7 +124,7 @@ export function emitResource(run: Invocation, statement: AccessStatement): Datum
   const [source, site] = [plan.fixed.producers.get(handles[0]), plan.sites.get(statement)];
   const results =
     source?.op === 'memory'
-      ? accessMemory(run, access, source.range)
+      ? accessMemory(run, statement, access, source.range)
       : site
         ? accessSite(run, access, site)
         : accessSlots(

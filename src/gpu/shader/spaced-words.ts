@@ -3,6 +3,7 @@ import { flushDenormals } from '../wasm/denormals.js';
 import { i32, i32x4, select, v128, type FunctionBuilder, type I32, type V128 } from '../wasm/index.js';
 import { LANES, loadElements, transpose } from '../wasm/lanes.js';
 import type { Access } from './access.js';
+import { ALL_LANES } from './host.js';
 import { bitsOf, constantDatum, rawDatum, scalarOf, type Datum } from './values.js';
 import { gatherWords, scatterWords, type WordPlace } from './words.js';
 
@@ -115,7 +116,7 @@ export function storeWords(access: Access, place: WordPlace, bytes: 2 | 4, words
     for (const lane of LANES)
       values.forEach((value, word) => fn.emit(v128.store32_lane(address, value, lane, lane * spacing + 4 * word)));
   };
-  ifAll(fn, [...tests(words.length), i32x4.all_true(effective)], storeAll, () =>
+  ifAll(fn, [...tests(words.length), ...(effective === ALL_LANES ? [] : [i32x4.all_true(effective)])], storeAll, () =>
     scatterWords(
       access,
       place,

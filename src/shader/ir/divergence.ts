@@ -32,6 +32,7 @@ export class Divergence {
   private readonly divergent = new Set<Statement>();
   private readonly leaky = new Set<Statement>();
   private readonly masked = new Set<Statement>();
+  private readonly assigned = new Map<number, Value | undefined>();
   private readonly liveness: Liveness;
   private readonly enclosing: Enclosing[] = [];
   private hasChanged = false;
@@ -57,6 +58,11 @@ export class Divergence {
 
   stepOfVariable(variable: number): Step {
     return this.sourceOf && (this.variableSteps.get(variable) ?? null);
+  }
+
+  /** The value that every read of a variable finds, if it is assigned in just one place, and always before. */
+  onlyValueOf(variable: number): Value | undefined {
+    return this.sourceOf && !this.liveness.atStart.has(variable) ? this.assigned.get(variable) : undefined;
   }
 
   /** Of an `if`, an `exit`, a block or a loop. */
@@ -115,6 +121,8 @@ export class Divergence {
 
   private visitSet(statement: Statement & { readonly variable: number }): void {
     const { variable, args } = statement;
+    const isOnly = !this.assigned.has(variable) || this.assigned.get(variable) === args[0];
+    this.assigned.set(variable, isOnly ? args[0] : undefined);
     if (this.enclosing.some(({ waiting }) => !this.sourceOf || waiting?.has(variable))) this.masked.add(statement);
     const [known, given] = [this.variableSteps.get(variable), this.needsMask(statement) ? null : this.stepOf(args[0])];
     const step = known === undefined || known === given ? given : null;

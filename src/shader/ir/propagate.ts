@@ -1,6 +1,7 @@
 // The forward pass: reads of variables become the values last assigned, constants and repeats are folded, and what is
 // the same for all invocations moves to the front, from where it is visible even past a barrier.
 import type { ShaderBinding } from '../interface.js';
+import { SHAPES } from '../shapes.js';
 import { FOLDS, type Arithmetic } from './arithmetic.js';
 import { FixedValues } from './fixed-values.js';
 import { flatten, isMeeting, withBodies, type Block, type Statement, type StatementOf, type Value } from './program.js';
@@ -60,7 +61,11 @@ class Propagation {
   private readonly replacements = new Map<Value, Value>();
   private epoch = 0;
 
-  constructor(private readonly fixed: FixedValues) {}
+  private readonly fixed: FixedValues;
+
+  constructor(private readonly bindings: readonly ShaderBinding[]) {
+    this.fixed = new FixedValues(bindings);
+  }
 
   block(block: Block, known: Knowledge): Block {
     const out: Statement[] = [];
@@ -133,6 +138,7 @@ class Propagation {
     }
     if (name === 'select' && known[0] !== undefined) return args[known[0] ? 1 : 2];
     if (name === 'f16tof32') return this.halfBefore(args[0]);
+    if (name === 'ftoi' || name === 'ftou') return this.sizeBefore(args[0]);
     const negated = name === 'fadd' ? args.findLastIndex((value) => this.producedBy(value, 'fneg')) : -1;
     if (negated >= 0) {
       const difference = [args[1 - negated], this.producedBy(args[negated], 'fneg')!.args[0]];
@@ -155,6 +161,14 @@ class Propagation {
     return float !== undefined && this.producedBy(float, 'nearest-half') ? float : null;
   }
 
+  /** `GetDimensions` gives floats that shaders turn back into integers. A texture's sizes are small enough to survive. */
+  private sizeBefore(float: Value): Value | null {
+    const integer = (this.producedBy(float, 'utof') ?? this.producedBy(float, 'itof'))?.args[0] ?? -1;
+    const source = this.fixed.producers.get(integer);
+    const shape = source?.op === 'size' ? this.bindings[this.fixed.bindingOf(source.args[0]) ?? -1]?.shape : null;
+    return shape && !SHAPES[shape].buffer ? integer : null;
+  }
+
   private producedBy(value: Value, name: Arithmetic): Statement | null {
     const producer = this.fixed.producers.get(value);
     return producer?.op === 'arithmetic' && producer.name === name ? producer : null;
@@ -162,7 +176,7 @@ class Propagation {
 }
 
 export function propagate(body: Block, bindings: readonly ShaderBinding[]): Block {
-  const propagation = new Propagation(new FixedValues(bindings));
+  const propagation = new Propagation(bindings);
   const rest = propagation.block(body, new Knowledge(null));
   return propagation.front.concat(rest);
 }

@@ -88,6 +88,34 @@ test('evenly spaced stores write just their words that are in range and whose th
   }
 });
 
+test('structures in shared memory keep their fields apart, and give zeros past either end', (t) => {
+  const forms = {
+    structured: [
+      'dcl_tgsm_structured g0, 12, 10',
+      'store_structured g0.xyz, r0.x, l(0), r1.xyzx',
+      'ld_structured r0.xy, r0.y, l(4), g0.xyxx',
+    ],
+    raw: [
+      'dcl_tgsm_raw g0, 120',
+      'imul null, r0.x, r0.x, l(12); store_raw g0.xyz, r0.x, r1.xyzx',
+      'imad r0.y, r0.y, l(12), l(4); ld_raw r0.xy, r0.y, g0.xyxx',
+    ],
+  };
+  for (const [form, [declaration, store, load]] of Object.entries(forms)) {
+    for (const [neighbour, code] of [
+      [(id) => id - 2, 'iadd r0.y, vThreadID.x, l(-2)'],
+      [(id) => (id ^ 5) - 2, 'xor r0.y, vThreadID.x, l(5); iadd r0.y, r0.y, l(-2)'],
+    ] as const) {
+      const text = `${declaration}; mov r0.x, vThreadID.x; imad r1.xyz, r0.xxxx, l(10), l(1, 2, 3, 0); ${store}
+        sync_g_t; ${code}; ${load}; mov r0.zw, l(0)`;
+      const expected = range(16)
+        .map(neighbour)
+        .map((other) => (other >= 0 && other < 10 ? [10 * other + 2, 10 * other + 3, 0, 0] : [0, 0, 0, 0]));
+      t.deepEqual(bench.evaluate(text, Array(16).fill([0])), expected, form);
+    }
+  }
+});
+
 test('a denormal in shared memory is zero to arithmetic, and itself to anything else', (t) => {
   const passing = (use) =>
     bench.evaluate(
