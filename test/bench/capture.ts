@@ -1,12 +1,14 @@
-// What capture costs. Start-up is taken out by timing a short and a long run.
+// What capture costs.
 import { statSync } from 'node:fs';
 import { join } from 'node:path';
 import { capture } from '../../src/capture/capture.js';
 import { buildSample } from '../samples/samples.js';
 import { scratchFolder } from '../support/cli.js';
-import { median, ratio, REPEATS, type Benchmark } from './measure.js';
+import { captureCommand, plainCommand } from '../support/wine.js';
+import { median, REPEATS, type Benchmark } from './measure.js';
+import { compareInTurns } from './turns.js';
 import { waitingBenchmarks } from './waiting.js';
-import { native, scene } from './workloads.js';
+import { native } from './workloads.js';
 
 const FEW_FRAMES = 5;
 const MANY_FRAMES = 105;
@@ -26,7 +28,7 @@ async function measureRun(workload) {
   return { plain, captured: (ended - start) / 1000, compressing, bytes: statSync(output).size };
 }
 
-/** What each of those figures grows by with a frame. */
+/** What each of those figures grows by with a frame. Start-up is taken out by timing a short and a long run. */
 async function frameCost(workload) {
   // The first capture may have to build the DLL.
   await measureRun(workload(1));
@@ -43,13 +45,14 @@ async function frameCost(workload) {
 const manyCalls: Benchmark = {
   name: 'capture-calls',
   async run() {
-    const { plain, captured, compressing } = await frameCost((frames) => scene('draws', frames, '--offscreen'));
+    const capturing = (program, args) => captureCommand(output, program, args);
+    const { ratio, text, afterwards } = await compareInTurns(plainCommand, capturing);
     return [
       {
         work: '`capture` of 10,000 calls a frame',
-        measured: `${milliseconds(captured)} a frame against ${milliseconds(plain)}: ${ratio(captured, plain)}. Compressing after it has ended takes ${milliseconds(compressing)} a frame`,
+        measured: `${text}. Compressing after it has ended takes ${afterwards.toFixed(1)} ms a frame`,
         target: 'at most 1.1 x',
-        met: captured <= 1.1 * plain,
+        met: ratio <= 1.1,
       },
     ];
   },

@@ -25,9 +25,12 @@ function start([file, ...args]) {
       if (done) throw new Error(`${[file, ...args].join(' ')} ended early.`);
       return sum(value.trim().split(' ').map(Number)) / FRAMES_A_TURN / 1000;
     },
+    /** The milliseconds that it takes to end. */
     async stop() {
+      const asked = performance.now();
       child.stdin.end();
       await ended;
+      return performance.now() - asked;
     },
   };
 }
@@ -40,23 +43,24 @@ async function turnsOfPair(commands) {
     for (const index of turn % 2 ? [0, 1] : [1, 0]) times[index] = await programs[index].takeTurn();
     turns.push(times);
   }
-  for (const program of programs) await program.stop();
-  return turns.slice(WARM_UP_TURNS);
+  const [plainEnd, layeredEnd] = [await programs[0].stop(), await programs[1].stop()];
+  return { turns: turns.slice(WARM_UP_TURNS), afterwards: (layeredEnd - plainEnd) / (turns.length * FRAMES_A_TURN) };
 }
 
 /**
  * Each argument makes a command from a program and its arguments. The ratio is the median over all turns, and its range
- * that of the medians of each pair of processes.
+ * that of the medians of each pair of processes. `afterwards` is what the layer takes to end, in milliseconds a frame.
  */
 export async function compareInTurns(plainly, withLayer) {
   const program = await buildProgram('turns.exe', ['test/bench/fixtures/turns.cpp']);
-  const pairs = [];
+  const runs = [];
   for (let pair = 0; pair < REPEATS; pair++) {
-    pairs.push(await turnsOfPair([plainly(program, ARGS), withLayer(program, ARGS)]));
+    runs.push(await turnsOfPair([plainly(program, ARGS), withLayer(program, ARGS)]));
   }
+  const pairs = runs.map(({ turns }) => turns);
   const ratioOf = (turns) => median(turns.map(([plain, layered]) => layered / plain));
   const [ratio, ratios] = [ratioOf(pairs.flat()), pairs.map(ratioOf)];
   const [plain, layered] = [0, 1].map((index) => median(pairs.flat().map((times) => times[index])).toFixed(1));
   const range = `${Math.min(...ratios).toFixed(3)} to ${Math.max(...ratios).toFixed(3)}`;
-  return { ratio, text: `${layered} ms a frame against ${plain} ms: ${ratio.toFixed(3)} x (${range})` };
+  return { ratio, afterwards: median(runs.map(({ afterwards }) => afterwards)), text: `${layered} ms a frame against ${plain} ms: ${ratio.toFixed(3)} x (${range})` };
 }
