@@ -62,5 +62,9 @@ export async function compareInTurns(plainly, withLayer) {
   const [ratio, ratios] = [ratioOf(pairs.flat()), pairs.map(ratioOf)];
   const [plain, layered] = [0, 1].map((index) => median(pairs.flat().map((times) => times[index])).toFixed(1));
   const range = `${Math.min(...ratios).toFixed(3)} to ${Math.max(...ratios).toFixed(3)}`;
-  return { ratio, afterwards: median(runs.map(({ afterwards }) => afterwards)), text: `${layered} ms a frame against ${plain} ms: ${ratio.toFixed(3)} x (${range})` };
+  return {
+    ratio,
+    afterwards: median(runs.map(({ afterwards }) => afterwards)),
+    text: `${layered} ms a frame against ${plain} ms: ${ratio.toFixed(3)} x (${range})`,
+  };
 }
