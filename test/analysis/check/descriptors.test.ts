@@ -189,7 +189,7 @@ for (const [expected, before, after] of [
 twins(
   'an index past the end of a range gives undefined texels',
   Program12,
-  ['error unset-binding 937', 'warning undefined-read-unseen'],
+  ['error unset-binding 937', 'warning undefined-result'],
   (p, broken) => {
     p.visible = p.heap('CBV_SRV_UAV', 'SHADER_VISIBLE', 500_000);
     for (const slot of [499_998, 499_999]) p.srv(p.texture('Input'), slot);

@@ -10,6 +10,14 @@ export const UNDEFINED_PRESENT: Rule = {
   fix: 'Clear the resource, or write all of it, after it becomes undefined and before it is next used.',
 };
 
+export const UNDEFINED_RESULT: Rule = {
+  name: 'undefined-result',
+  severity: 'error',
+  summary:
+    'A shader does what has no defined result, as a mesh shader that exceeds its counts does. A warning if no present or readback shows it.',
+  fix: 'Keep SetMeshOutputCounts within the declared arrays, vertex indices below its count, and descriptor indices within their range.',
+};
+
 export const UNDEFINED_READ: Rule = {
   name: 'undefined-read',
   severity: 'error',

@@ -6,7 +6,7 @@ import { bufferRegion } from '../../../ops/geometry.js';
 import type { Mark } from '../../../ops/mark.js';
 import type { Op } from '../../../ops/op.js';
 import type { Event } from '../../../runtime/event.js';
-import { UNDEFINED_READ, UNDEFINED_READ_UNSEEN } from './rules.js';
+import { UNDEFINED_READ, UNDEFINED_READ_UNSEEN, UNDEFINED_RESULT } from './rules.js';
 import { siteOf, type Report, type Site } from '../site.js';
 import { isUndefined, marksIn, type Sources } from './sources.js';
 
@@ -67,6 +67,11 @@ export class UndefinedReads {
   report(report: Report, sources: Sources, seen: ReadonlySet<Mark>): void {
     for (const [mark, { site, reader }] of this.reads) {
       const { resource, cause, history } = sources.of(mark);
+      if (!resource && cause === site.event) {
+        const message = 'A shader gives a result that Direct3D leaves undefined.';
+        report({ ...site, rule: UNDEFINED_RESULT, message, harmless: !seen.has(mark) });
+        continue;
+      }
       const rule = seen.has(mark) ? UNDEFINED_READ : UNDEFINED_READ_UNSEEN;
       const message = `${READERS[reader]} reads contents that ${history}.`;
       report({ ...site, rule, message, resource: resource?.id, cause });
