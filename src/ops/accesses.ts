@@ -10,7 +10,7 @@ import type { BufferRange, Region } from './resource.js';
 import { stagesOf } from './stages.js';
 
 const STENCIL_KEEP = 1;
-const BINDING_USAGES = { cbv: 'constant-buffer', srv: 'shader-resource', uav: 'unordered-access' } as const;
+export const BINDING_USAGES = { cbv: 'constant-buffer', srv: 'shader-resource', uav: 'unordered-access' } as const;
 
 const access = (region: Region, mode: AccessMode, usage: Usage): Access => ({ region, mode, usage });
 

@@ -40,6 +40,8 @@ export interface DiscardOp {
   readonly regions: readonly Region[];
   /** The Present that gave the contents away, where a swap effect did. Then the bytes go too. */
   readonly cause?: number;
+  /** Another resource has taken the memory. */
+  readonly aliased?: boolean;
 }
 
 /** Where a block of elements lies in a run of bytes. */

@@ -12,6 +12,7 @@ import {
   wholeBox,
   wholeResource,
 } from '../../ops/geometry.js';
+import { layoutSpan } from '../../ops/locations.js';
 import type { BufferLocation, CopyOp, HostLocation, ResolveOp, TextureLocation } from '../../ops/op.js';
 import type { Box, BufferRange, Extent, Resource, Subresource } from '../../ops/resource.js';
 import type { Problem } from './report.js';
@@ -64,9 +65,8 @@ export function fits(location: Location, extent: Extent, bytes: number): boolean
     const exists = plane < planeCount(resource) && mip < resource.mipLevels && slice < resource.arraySize;
     return exists && contains(wholeBox(location), boxAt(x, y, z, extent));
   }
-  const { offset, rowPitch, layerPitch, interleaved } = location;
-  const row = interleaved ? (extent.width - 1) * interleaved.stride + interleaved.bytes : extent.width * bytes;
-  const end = offset + (extent.layers - 1) * layerPitch + (extent.height - 1) * rowPitch + row;
+  const { offset } = location;
+  const end = offset + layoutSpan(location, extent, bytes);
   return offset >= 0 && end <= (location.kind === 'host' ? location.data.size : location.resource.width);
 }
 

@@ -2,7 +2,7 @@ import type { Memory } from '../../../gpu/memory/memory.js';
 import type { Access } from '../../../ops/access.js';
 import { backingRegion, subresourcesOf, wholeResource } from '../../../ops/geometry.js';
 import { markEvent, markKind, markOf, type Mark } from '../../../ops/mark.js';
-import type { Op } from '../../../ops/op.js';
+import type { DiscardOp, Op } from '../../../ops/op.js';
 import type { Region, Resource } from '../../../ops/resource.js';
 import type { Event } from '../../../runtime/event.js';
 import { writerOf } from '../../verify/replay.js';
@@ -19,6 +19,11 @@ export interface Source {
 
 /** Above every event number, so that the emulator's own marks stay distinct. */
 const FIRST_SERIAL = 2 ** 29;
+
+function historyOf({ aliased, cause }: DiscardOp, event: Event): string {
+  if (aliased && event.kind !== 'barrier') return 'were lost to another resource in the same memory';
+  return `${cause === undefined ? writerOf(event).name : 'an earlier event'} left undefined`;
+}
 
 /**
  * A mark names only an event, and one event can leave many resources undefined. This gives each its own mark, so that
@@ -41,8 +46,7 @@ export class Sources {
   /** Marks what the op has discarded. */
   after(op: Op, event: Event, memory: Memory): void {
     if (op.kind !== 'discard') return;
-    const history =
-      op.cause === undefined ? `${writerOf(event).name} left undefined` : 'an earlier event left undefined';
+    const history = historyOf(op, event);
     for (const resource of new Set(op.regions.map((region) => region.resource))) {
       const regions = op.regions.filter((region) => region.resource === resource);
       this.add(regions, op.cause ?? event.id, history, memory);

@@ -2,6 +2,7 @@
 import type { Memory } from '../../../gpu/memory/memory.js';
 import { remembering } from '../../../io/remembering.js';
 import type { Access, Usage } from '../../../ops/access.js';
+import { BINDING_USAGES } from '../../../ops/accesses.js';
 import type { BufferView, TextureView } from '../../../ops/bindings.js';
 import { backingRegion, bufferRegion } from '../../../ops/geometry.js';
 import { copyElementBytes, isPacked } from '../../../ops/locations.js';
@@ -24,10 +25,9 @@ import {
 import { siteOf, type Site } from '../site.js';
 import type { AccessKind, Touch } from '../touches.js';
 
-const SHADER_USAGES = { cbv: 'constant-buffer', srv: 'shader-resource', uav: 'unordered-access' } as const;
 /** These are found from the draw's arguments, or from what the shaders touch. Discards hold nothing that can be lost. */
 const FOUND_OTHERWISE: ReadonlySet<Usage> = new Set([
-  ...Object.values(SHADER_USAGES),
+  ...Object.values(BINDING_USAGES),
   'vertex-buffer',
   'index-buffer',
   'discard',
@@ -172,7 +172,7 @@ export function addTouchUses(origin: Origin, touch: Touch, uses: Use[]): void {
   const { descriptor: view, stage, elements } = touch;
   const binding = stage.shader.bindings[touch.binding];
   if (!view || !('resource' in view) || binding.kind === 'sampler') return;
-  const usage = SHADER_USAGES[binding.kind];
+  const usage = BINDING_USAGES[binding.kind];
   const add = (region: Region, kind: AccessKind): Use => {
     const use = new Use(origin, region, kind, usage, touch.certainty);
     use.stage = stage.shader.stage;

@@ -1,6 +1,7 @@
 // All that work could touch whose shaders, root signature or pipeline we cannot read.
 import * as api from '../../../generated/enums.js';
 import type { Access, Usage } from '../../../ops/access.js';
+import { BINDING_USAGES } from '../../../ops/accesses.js';
 import { isTable, regionsOfTable, type Descriptors } from '../../../ops/descriptor-table.js';
 import { bufferRegion, wholeResource } from '../../../ops/geometry.js';
 import type { Region } from '../../../ops/resource.js';
@@ -12,16 +13,15 @@ import type { TrackedResource } from '../tracking/tracked-resource.js';
 import { arrayIn, boundHeap } from './stages.js';
 import type { RootState } from './state.js';
 
-const USAGES = { cbv: 'constant-buffer', srv: 'shader-resource', uav: 'unordered-access' } as const;
 
-type ViewKind = keyof typeof USAGES;
+type ViewKind = keyof typeof BINDING_USAGES;
 
 function accessesOfRun(kind: ViewKind, descriptors: Descriptors): Access[] {
   const table = isTable(descriptors) ? descriptors : { pages: [descriptors], start: 0, length: descriptors.length };
   return regionsOfTable(table).map((region) => ({
     region,
     mode: kind === 'uav' ? 'modify' : 'read',
-    usage: USAGES[kind],
+    usage: BINDING_USAGES[kind],
   }));
 }
 

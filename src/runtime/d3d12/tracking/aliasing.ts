@@ -113,13 +113,13 @@ export class Aliasing {
   private invalidate(tracked: TrackedResource, { heap }: Occupancy): void {
     heap.active.delete(tracked);
     tracked.requireInitialising(this.journal.eventId);
-    this.journal.emit({ kind: 'discard', regions: wholeResource(tracked.resource) });
+    this.journal.emit({ kind: 'discard', regions: wholeResource(tracked.resource), aliased: true });
   }
 
   private discardSpan({ resource, occupancy }: TrackedResource, span: Span): void {
     const part = overlap(occupancy!, span);
     if (!part) return;
     const range = { resource, offset: part.start - occupancy!.start, size: part.end - part.start };
-    this.journal.emit({ kind: 'discard', regions: [bufferRegion(range)] });
+    this.journal.emit({ kind: 'discard', regions: [bufferRegion(range)], aliased: true });
   }
 }
