@@ -162,11 +162,16 @@ twins('a draw with no target', Program11, 'warning no-target 3146081', (p, broke
   p.draw();
 });
 
-twins('a D3D12 draw with no scissor rect', Program12, 'error no-scissor 695', (p, broken) => {
-  p.pipeline();
-  if (broken) p.list.RSSetScissorRects({ pRects: [] });
-  p.draw();
-});
+for (const [what, expected, unset] of [
+  ['scissor rect', 'no-scissor 695', (list) => list.RSSetScissorRects({ pRects: [] })],
+  ['viewport', 'no-viewport', (list) => list.RSSetViewports({ pViewports: [] })],
+]) {
+  twins(`a D3D12 draw with no ${what}`, Program12, `error ${expected}`, (p, broken) => {
+    p.pipeline();
+    if (broken) unset(p.list);
+    p.draw();
+  });
+}
 
 twins(
   'a multisampled view where a plain texture is declared',

@@ -117,7 +117,7 @@ class Cells {
   }
 }
 
-function bytesOf(memory: Memory, { cell }: Race): Uint8Array {
+function contestedBytes(memory: Memory, { cell }: Race): Uint8Array {
   const region = regionOfRun(cell.resource, cell);
   return memory.read(region, region.box!).bytes;
 }
@@ -143,14 +143,14 @@ export class DispatchRaces implements Inspector {
     const cells = new Cells(op);
     const races = undoing(gpu, accessesOf(op), () => {
       dispatchTelling(gpu, { ...op, groups: [x, y, z] }, (site, caller) => cells.add(site, caller));
-      return cells.races().map((race) => ({ ...race, after: bytesOf(memory, race) }));
+      return cells.races().map((race) => ({ ...race, after: contestedBytes(memory, race) }));
     });
     const { shader } = op.compute;
     const side = ({ thread, stored, place }: Visit): string =>
       `Thread ${thread} ${stored === null ? 'reads' : 'writes'} it at ${instructionText(shader, place)}.`;
     for (const race of races) {
       const { kind, cell, sides } = race;
-      if (kind === 'read' && Buffer.compare(race.after, bytesOf(memory, race)) === 0) continue;
+      if (kind === 'read' && Buffer.compare(race.after, contestedBytes(memory, race)) === 0) continue;
       this.pass.report({
         ...siteOf(event),
         rule: DISPATCH_RACE,

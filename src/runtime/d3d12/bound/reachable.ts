@@ -13,7 +13,6 @@ import type { TrackedResource } from '../tracking/tracked-resource.js';
 import { arrayIn, boundHeap } from './stages.js';
 import type { RootState } from './state.js';
 
-
 type ViewKind = keyof typeof BINDING_USAGES;
 
 function accessesOfRun(kind: ViewKind, descriptors: Descriptors): Access[] {
