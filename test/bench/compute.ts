@@ -11,7 +11,7 @@ export const computeBenchmarks = BYTECODES.map(({ bytecode, flags }) => {
     name: `compute-${bytecode.toLowerCase()}`,
     work: `\`replay\`, six compute kernels with group-shared memory and barriers, ${bytecode}`,
     workload,
-    check: workload(1),
+    check: { ...workload(1), checksItself: true },
     frames: 7,
     limit: 1,
   });

@@ -16,7 +16,10 @@ const [CHAINS, LINKS, PASSES] = [14, 4, 100_000];
 const CALLS = 100;
 const ROUNDS = 9;
 
-/** The float operations that a lit pixel takes: the longer side of each branch, and the loop once for each light. */
+/**
+ * The float operations that a lit pixel takes: the longer side of each branch, and the loop once for each light. A root,
+ * a quotient, a logarithm or a power of two counts as one, and reading and writing textures as none.
+ */
 function operationsIn(block, plan) {
   return block.reduce((sum, statement) => {
     const inner = Math.max(0, ...(statement.bodies ?? []).map((body) => operationsIn(body, plan)));
@@ -43,9 +46,10 @@ function peakJob(gpu) {
 }
 
 const timed = (job) => () => {
-  const start = performance.now();
+  const start = process.cpuUsage();
   job();
-  return { seconds: (performance.now() - start) / 1000 };
+  const { user, system } = process.cpuUsage(start);
+  return { seconds: (user + system) / 1e6 };
 };
 
 function rowOf(emulator, event, { shader, descriptors }) {

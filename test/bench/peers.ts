@@ -23,9 +23,13 @@ const on = (peer, command) => [...peer.wrapper, ...command];
 /** A workload's `folder` is where its program finds compiled shaders. */
 const argumentsOf = ({ args, folder = null }) => (folder ? [...args, '--shaders', folder] : args);
 
+async function commandOn(peer, workload) {
+  return on(peer, ['wine', await buildSample(workload.sample), ...argumentsOf(workload)]);
+}
+
 /** The job takes more variables for the environment. */
 export async function nativeJob(peer, workload) {
-  const command = on(peer, ['wine', await buildSample(workload.sample), ...argumentsOf(workload)]);
+  const command = await commandOn(peer, workload);
   return (env = {}) => timeProcess(WITH_COMPILERS, command, { env: { ...process.env, ...env } });
 }
 
@@ -39,8 +43,9 @@ export async function capturedOn(peer, workload) {
   return trace;
 }
 
-/** A driver that is fast because it draws something else is no peer. */
+/** A driver that is fast because it draws something else is no peer. A program that `checksItself` fails on one. */
 async function isCorrect(peer, workload) {
+  if (workload.checksItself) return spawnLogged(WITH_COMPILERS, await commandOn(peer, workload)).status === 0;
   const trace = join(scratchFolder(), 'peer.cctrace');
   if (spawnLogged(WITH_COMPILERS, await captureOn(peer, workload, trace, ['--snapshots'])).status !== 0) return false;
   const { status, stdout } = spawnLogged(process.execPath, [entryPoint, 'replay', trace, '--verify', '--json']);

@@ -39,13 +39,13 @@ class Dispatch {
     private readonly bound: BoundStage,
     private readonly groups: DispatchOp['groups'],
   ) {
-    const { weight, statements } = planOf(bound.variant.shader);
+    const { weight, loops } = planOf(bound.variant.shader);
     this.layout = groupLayout(bound.variant);
     this.groupCount = groups[0] * groups[1] * groups[2];
     if (this.groupCount * this.layout.threads >= 2 ** MAX_THREADS_EXPONENT) {
       throw new UnsupportedError(`a dispatch of 2^${MAX_THREADS_EXPONENT} threads or more`);
     }
-    this.groupWork = this.layout.quads * weight * (statements.some(({ op }) => op === 'loop') ? PASSES : 1);
+    this.groupWork = this.layout.quads * weight * (loops ? PASSES : 1);
     this.groupsPerItem = Math.ceil(WORK_PER_ITEM / this.groupWork);
     this.items = Math.ceil(this.groupCount / this.groupsPerItem);
   }

@@ -3,12 +3,13 @@
 import { backingRegion, bufferRegion } from '../../ops/geometry.js';
 import type { Descriptor } from '../../ops/bindings.js';
 import type { Region } from '../../ops/resource.js';
+import { needsHelpers } from '../../shader/ir/helper-lanes.js';
 import { isAccess, type Value } from '../../shader/ir/program.js';
 import { hasAddress, operandsOf } from '../../shader/ir/signatures.js';
 import { SHAPES } from '../../shader/shapes.js';
 import { commutes } from '../shader/atomics.js';
 import type { BoundStage } from '../shader/bind.js';
-import { needsHelpers, planOf, type AccessStatement, type Plan, type DescriptorSlot } from '../shader/plan.js';
+import { planOf, type AccessStatement, type Plan, type DescriptorSlot } from '../shader/plan.js';
 
 const ID_NAMES = ['thread-id', 'group-id'] as const;
 

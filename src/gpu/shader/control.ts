@@ -8,10 +8,11 @@ import { i32, i32x4, select, v128, type FunctionBuilder, type I32, type Label, t
 import type { V128, ValueType } from '../wasm/index.js';
 import { loadValue, storeValue } from '../wasm/spill.js';
 import type { Invocation } from './invocation.js';
-import { BlockOffset, weightOf } from './plan.js';
+import { BlockOffset } from './plan.js';
 import { FINISHED, ScratchOffset, VECTOR_BYTES } from './scratch.js';
 import { scalarOf } from './values.js';
 import { share } from './waves.js';
+import { weightOf } from './weights.js';
 
 /** Four invocations may spend 2 to this power on loops, counted in statements. A group with barriers shares that. */
 export const BUDGET_EXPONENT = 30;

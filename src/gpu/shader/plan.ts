@@ -2,16 +2,17 @@
 import { digest } from '../../io/cache-upkeep.js';
 import { damaged, ShaderError } from '../../shader/errors.js';
 import { runsInGroups } from '../../shader/interface.js';
-import { isDerivative } from '../../shader/ir/arithmetic.js';
 import { tooLarge } from '../../shader/ir/builder.js';
 import { CountedLoops } from '../../shader/ir/counted-loops.js';
 import { FixedValues } from '../../shader/ir/fixed-values.js';
+import { needsHelpers, takesDerivatives } from '../../shader/ir/helper-lanes.js';
 import { flatten, isAccess, isWrite } from '../../shader/ir/program.js';
 import type { AccessOperation, Program, Statement, StatementOf, Value } from '../../shader/ir/program.js';
 import { operandsOf } from '../../shader/ir/signatures.js';
 import type { Shader, ShaderBinding } from '../../shader/shader.js';
 import { translate } from '../../shader/translate.js';
 import { UnsupportedError } from '../unsupported.js';
+import { isTooLarge, MAX_INLINE_WEIGHT, weightOf } from './weights.js';
 
 export type AccessStatement = Statement<AccessOperation>;
 
@@ -60,33 +61,6 @@ export interface Site {
 export const BlockOffset = { exhausted: 0, spoiled: 4, directory: 8, undefinedMark: 12, end: 16 } as const;
 /** A uniform is its bits, the same with a denormal flushed, and its mark. */
 const UNIFORM_BYTES = 12;
-
-/** V8 allows a function 7.6 MB of code, and a unit of weight takes about 45 bytes. */
-const MAX_WEIGHT = 150_000;
-/** Beyond this weight, accesses that are alike share one function. */
-const MAX_INLINE_WEIGHT = 20_000;
-const [SAMPLE_WEIGHT, ACCESS_WEIGHT] = [100, 10];
-
-/** Roughly what statements cost, to compile and to run. */
-export function weightOf(statements: readonly Statement[], sampleWeight: number = SAMPLE_WEIGHT): number {
-  return statements.reduce((sum, statement) => {
-    if (statement.op === 'constant' || statement.op === 'descriptor' || statement.op === 'memory') return sum;
-    return sum + (statement.op === 'sample' ? sampleWeight : isAccess(statement) ? ACCESS_WEIGHT : 1);
-  }, 0);
-}
-
-function takesDerivatives(statement: Statement): boolean {
-  return statement.op === 'sample'
-    ? statement.lod === 'implicit'
-    : statement.op === 'arithmetic' && isDerivative(statement.name);
-}
-
-/** It may look at the lanes of its quad that are not running. */
-export function needsHelpers(statement: Statement): boolean {
-  return statement.op === 'wave-share'
-    ? statement.helpers
-    : statement.op === 'quad-read' || takesDerivatives(statement);
-}
 
 export function handlesOf(statement: AccessStatement): readonly Value[] {
   return statement.args.slice(0, statement.op === 'sample' ? 2 : 1);
@@ -152,7 +126,7 @@ export class Plan {
     const varying = this.statements.filter((statement) => !this.invariant.has(statement));
     this.weight = weightOf(varying) + this.invariant.size;
     this.inlinesAccesses = this.weight <= MAX_INLINE_WEIGHT;
-    if (weightOf(varying, 2 * ACCESS_WEIGHT) > MAX_WEIGHT) throw tooLarge();
+    if (isTooLarge(varying)) throw tooLarge();
     this.loops = this.statements.some(({ op }) => op === 'loop');
     this.counted = new CountedLoops(this.loops ? program.body : [], this.fixed);
     this.needsBudget = this.statements.some((each) => each.op === 'loop' && !this.counted.lengths.has(each));
