@@ -258,7 +258,7 @@ export interface Protocol {
   resource: [query: { resource: number; event: number }, answer: readonly ResourceEntry[]];
   inState: [query: { state: string; resource?: number; event: number }, answer: readonly number[]];
   findings: [query: object, answer: readonly FindingGroup[]];
-  changes: [query: object, answer: Pick<DiffResult, 'calls' | 'states'>];
+  changes: [query: object, answer: Pick<DiffResult, 'calls' | 'states'> & { omitted: number }];
   bisect: [query: object, answer: BisectResult];
 }
 

@@ -138,7 +138,7 @@ async function gather(traces: Traces, options: ReportOptions): Promise<ReportDat
   const isPair = traces.settings.other !== undefined;
   const run = traces.run();
   const findings = await answers.add('findings', {});
-  const changes = isPair ? await answers.add('changes', {}) : { calls: [], states: [] };
+  const changes = isPair ? await answers.add('changes', {}) : { calls: [], states: [], omitted: 0 };
   const bisect = isPair ? (options.bisect ?? (await answer(traces, 'bisect', {}))) : null;
   if (bisect) answers.small[keyOf('bisect', {})] = bisect;
 

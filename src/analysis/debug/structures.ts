@@ -98,7 +98,8 @@ function valuesIn({ read }: BoundWork, bound: BoundStructures, first: number, co
 
 export function structuresOf(work: BoundWork, { buffer, elements, as }: StructureChoice = {}): StructuredBuffer[] {
   const all = work.stages.flatMap((stage) => boundStructures(stage, as));
-  const chosen = all.filter(({ name }) => name === (buffer ?? name));
+  const exact = all.filter(({ name }) => name === (buffer ?? name));
+  const chosen = exact.length > 0 ? exact : all.filter(({ name }) => name.toLowerCase() === buffer?.toLowerCase());
   if (buffer !== undefined && chosen.length === 0) {
     const names = all.map(({ name }) => name);
     const hint = didYouMean(buffer, names) || (names.length > 0 ? ` It has ${[...new Set(names)].join(', ')}.` : '');

@@ -5,6 +5,7 @@ import type { Gpu } from '../../gpu/gpu.js';
 import { firstAttachment } from '../../gpu/raster/plan.js';
 import { blankImage, paintMark, type Image } from '../../images/pixels.js';
 import { InputError } from '../../io/errors.js';
+import { counted } from '../../io/text.js';
 import { accessesOf } from '../../ops/accesses.js';
 import { holdsSubresource } from '../../ops/geometry.js';
 import { isUnknown } from '../../ops/mark.js';
@@ -165,18 +166,25 @@ function paint(
   const image = blankImage(width, height);
   const pixels = legend.map(() => 0);
   const marked = { undefinedPixels: 0, unknownPixels: 0 };
+  const colors = new Uint32Array(Uint8Array.from(legend.flatMap(([color]) => color)).buffer);
+  const words = new Uint32Array(image.data.buffer);
+  const fragments = passes.map(() => 0);
   for (let i = 0; i < width * height; i++) {
-    const [x, y] = [i % width, Math.floor(i / width)];
-    const mark = Math.max(...passes.map(({ marks }) => marks?.[i] ?? 0));
+    const x = i % width;
+    const y = (i - x) / width;
+    let mark = 0;
+    for (let pass = 0; pass < passes.length; pass++) {
+      mark = Math.max(mark, passes[pass].marks?.[i] ?? 0);
+      fragments[pass] = passes[pass].counts[i];
+    }
     if (mark) {
       paintMark(image, x, y, mark);
       marked[isUnknown(mark) ? 'unknownPixels' : 'undefinedPixels']++;
       continue;
     }
-    const fragments = passes.map(({ counts }) => counts[i]);
     const entry = classify(fragments, x, y, state);
     if (entry < 0) continue;
-    image.data.set(legend[entry][0], 4 * i);
+    words[i] = colors[entry];
     pixels[entry]++;
   }
   return { ...image, ...marked, legend: legend.map(([color, meaning], i) => ({ color, meaning, pixels: pixels[i] })) };
@@ -198,10 +206,13 @@ export function overlayOf(timeline: Timeline, options: OverlayOptions): Overlay 
     try {
       mapWork(timeline, { ...options, earlier, replayer }, count);
       if (!state) throw new InputError(`${eventText(event)} draws to no texture.`);
+      const [{ layers }, { layer = 0 }] = [tallies[0], options];
+      if (layer >= layers)
+        throw new InputError(`There is no layer ${layer}: ${eventText(event)} draws to ${counted(layers, 'layer')}.`);
       return paint(
         recipe,
         tallies[0],
-        tallies.map((tally) => tally.read(options.layer ?? 0)),
+        tallies.map((tally) => tally.read(layer)),
         state,
       );
     } finally {

@@ -77,6 +77,7 @@ const countingTwin = remembering((original: Shader): Shader => {
 export class Tally {
   readonly width: number;
   readonly height: number;
+  readonly layers: number;
   private readonly view: TextureView;
 
   /** As large as the targets of `state`. Throws UnsupportedError. */
@@ -98,7 +99,7 @@ export class Tally {
       minLod: 0,
       ...wholeResource(resource)[0],
     };
-    [this.width, this.height] = [width, height];
+    [this.width, this.height, this.layers] = [width, height, layers];
   }
 
   /** All other memory is left as it was. Throws UnsupportedError. */
@@ -117,9 +118,10 @@ export class Tally {
   }
 
   read(layer: number): Counts {
-    const slice = { ...this.view, slice: Math.min(layer, this.view.sliceCount - 1) };
+    const slice = { ...this.view, slice: layer };
     const { bytes, marks } = this.gpu.memory.read(slice, wholeBox(slice));
     const samples = new Float32Array(Uint8Array.from(bytes).buffer);
+    if (!marks && samples.length === this.width * this.height) return { counts: samples, marks: null };
     const counts = new Float32Array(this.width * this.height);
     const worst = marks && new Array<Mark>(counts.length).fill(0);
     samples.forEach((count, i) => {

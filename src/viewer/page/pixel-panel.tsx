@@ -15,11 +15,13 @@ const UNSHADED: ReadonlySet<FragmentReport['verdict']> = new Set(['viewport', 'c
 const NO_RESOURCE = { resource: undefined, plane: undefined, mip: undefined, slice: undefined };
 
 /** With its colour, where it is one. */
-function Value({ texel: { state, channels, values, text }, isSrgb }: { texel: Texel; isSrgb: boolean }): JSX.Element {
+function Value({ texel, isSrgb, lead }: { texel: Texel; isSrgb: boolean; lead?: string }): JSX.Element {
+  const { state, channels, values, text } = texel;
   const [red = 0, green = 0, blue = 0] = channels.length === 1 ? Array(3).fill(values[0]) : values;
   const color = `color(${isSrgb ? 'srgb-linear' : 'srgb'} ${red} ${green} ${blue})`;
   return (
     <span class="texel-value">
+      {lead}
       {state === 'defined' && <i class="swatch texel" style={{ background: color }} />}
       {text}
     </span>
@@ -99,14 +101,8 @@ export function PixelPanel({ shown }: { readonly shown?: Shown }): JSX.Element {
                   <span class="number">{event}</span> {name}
                 </b>
                 <code>
-                  {changed ? (
-                    <>
-                      <Value texel={before} isSrgb={isSrgb} /> →{' '}
-                    </>
-                  ) : (
-                    'stays '
-                  )}
-                  <Value texel={after} isSrgb={isSrgb} />
+                  {changed && <Value texel={before} isSrgb={isSrgb} />}{' '}
+                  <Value texel={after} isSrgb={isSrgb} lead={changed ? '→ ' : 'stays '} />
                 </code>
               </Card>
               <Fragments event={event} fragments={fragments} at={at} pinned={pinned} />

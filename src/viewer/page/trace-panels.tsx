@@ -139,7 +139,7 @@ export function FindingsPanel(): JSX.Element {
 export function ChangesPanel(): JSX.Element {
   return (
     <Awaited loaded={useAnswer('changes', {})} waiting="Lining up the traces…">
-      {({ calls, states }) => (
+      {({ calls, states, omitted }) => (
         <>
           <h3>From A to B</h3>
           {calls.length + states.length === 0 && <p class="quiet">Both traces make the same calls.</p>}
@@ -154,7 +154,7 @@ export function ChangesPanel(): JSX.Element {
               <CodeChanges differences={differences} />
             </Card>
           ))}
-          {overflow(calls.length + states.length)}
+          {overflow(calls.length + states.length + omitted)}
         </>
       )}
     </Awaited>

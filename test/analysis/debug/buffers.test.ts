@@ -1,6 +1,9 @@
 import test from 'ava';
-import { InputError } from '../../../src/index.js';
-import { clearcut } from '../../support/cli.js';
+import { join } from 'node:path';
+import { InputError, openTrace } from '../../../src/index.js';
+import { bindCompute } from '../../runtime/d3d12/pipelines.js';
+import { Rig } from '../../runtime/d3d12/rig.js';
+import { clearcut, scratchFolder } from '../../support/cli.js';
 import { assemble } from '../../support/dxbc/assemble.js';
 import { fixtureBytes } from '../../support/hlsl.js';
 import { opened, particleScene } from './support.js';
@@ -80,6 +83,31 @@ test('an indirect dispatch has constants, which can be changed', (t) => {
   t.deepEqual(named(trace.constants(event, { set })[0].values), { seconds: [2] });
   t.like(trace.structuredBuffers(event, { elements: [3, 3], set })[0].values, [{ values: [7, 38] }]);
   t.throws(() => trace.constants(event, { set: [`${event}:compute.second=2`] }), { message: /Did you mean "seconds"/ });
+});
+
+test('each command of a predicated ExecuteIndirect has its own constants, and an edit changes all', (t) => {
+  const r = new Rig();
+  const buffer = r.buffer(4, 'COMMON', { GPUVirtualAddress: 0x100000000 });
+  const pRootSignature = bindCompute(r, [
+    ['constants', 0, 2],
+    ['uav', 0],
+  ]);
+  const pArgumentDescs = [{ Constant: { Num32BitValuesToSet: 2 } }, { Type: 'DISPATCH' }];
+  const pCommandSignature = r.device.CreateCommandSignature({
+    pDesc: { ByteStride: 20, pArgumentDescs },
+    pRootSignature,
+  });
+  r.list.SetComputeRootUnorderedAccessView({ RootParameterIndex: 1, BufferLocation: buffer.address() });
+  r.list.SetPredication({ pBuffer: r.data([1, 0]), Operation: 'EQUAL_ZERO' });
+  // The shader stores its second constant at the byte that the first names.
+  const pArgumentBuffer = r.data([0, 1].flatMap((i) => [4 * i, i + 5, 1, 1, 1]));
+  r.list.ExecuteIndirect({ pCommandSignature, MaxCommandCount: 2, pArgumentBuffer });
+  const [{ id: event }] = r.run().named('ExecuteIndirect');
+  const trace = openTrace(r.write(join(scratchFolder(), 'indirect.cctrace')));
+  t.like(trace.constants(event, { command: 1, as: 'uint' })[0].values, [{ values: [4, 6, 0, 0] }]);
+  t.throws(() => trace.constants(event, { command: 2 }), { message: /no command 2/ });
+  const { bytes } = trace.read(buffer.id, { set: [`${event}:compute.c0.y=uint:9`] });
+  t.deepEqual([...new Uint32Array(bytes.buffer)], [9, 9, 0, 0]);
 });
 
 test('work that its arguments leave out, or whose arguments are undefined, says so', (t) => {

@@ -16,6 +16,7 @@ test.serial('overlays count what is covered, and what each test stops', (t) => {
   t.deepEqual(counts(hidden, 'depth-test'), [0, 6]);
   t.deepEqual(counts(shown, 'depth-test'), [6, 0]);
   t.deepEqual(counts(hidden, 'stencil-test'), [6, 0]);
+  t.throws(() => shown.trace.overlay(shown.event, 'highlight', { layer: 1 }), { message: /no layer 1/ });
   const set = ['stencilTest=true', 'front.comparison=NEVER'].map(
     (change) => `${shown.event}:state.depthStencil.${change}`,
   );
