@@ -13,6 +13,10 @@ export class FindingSet {
   readonly add = ({ rule, call }: Finding): void =>
     void this.calls.set(rule.name, (this.calls.get(rule.name) ?? new BitSet()).add(call));
 
+  breaks(rule: Rule['name']): boolean {
+    return this.calls.has(rule);
+  }
+
   has({ rule, call }: Finding): boolean {
     return this.calls.get(rule.name)?.has(call) ?? false;
   }

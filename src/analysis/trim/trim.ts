@@ -144,12 +144,10 @@ class Trimmer {
   private judged(calls: Calls): Reduced {
     const { source, options } = this;
     const all = { [Symbol.iterator]: () => source.calls() };
-    return {
-      calls,
-      newErrors: [...brokenRules(calls, options)].filter(
-        (rule) => !(this.oldErrors ??= brokenRules(all, options)).has(rule),
-      ),
-    };
+    // To check the whole trace is to replay it, so that is left for the rules which reading it has not shown broken.
+    const isOld = (rule: string): boolean =>
+      source.findings.breaks(rule) || (this.oldErrors ??= brokenRules(all, options)).has(rule);
+    return { calls, newErrors: [...brokenRules(calls, options)].filter((rule) => !isOld(rule)) };
   }
 }
 
