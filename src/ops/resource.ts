@@ -16,6 +16,8 @@ export interface Resource {
   readonly samples: number;
   /** It was made with the centre pattern, whose samples all lie in the middle of the pixel. */
   readonly centeredSamples?: boolean;
+  /** In D3D11, a quality level other than 0 of a multisampled texture. */
+  readonly sampleQuality?: number;
   /** What it holds before its first write. */
   readonly initial: 'zero' | 'undefined';
   /** The first event at which it exists: the cause given for texels that were never written. */

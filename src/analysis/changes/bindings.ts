@@ -2,6 +2,7 @@
 import { remembering } from '../../io/remembering.js';
 import type { Descriptor } from '../../ops/bindings.js';
 import { descriptorAt, isTable, type Descriptors } from '../../ops/descriptor-table.js';
+import { BINDING_GROUPS } from '../../runtime/d3d12/bound/describe.js';
 import type { Json, JsonObject } from '../../runtime/event.js';
 import { describeRange, describeSampler, describeView } from '../../runtime/pipeline/describe.js';
 import { reflectBinding } from '../../shader/reflection/reflect.js';
@@ -15,8 +16,6 @@ import { withBinding, withDescriptors } from '../../ops/work.js';
 import { holeCause, valueSightings, type Binding } from './values.js';
 
 /** As `state` lists them. */
-const GROUPS = { cbv: 'constantBuffers', srv: 'resources', uav: 'unorderedAccessViews', sampler: 'samplers' } as const;
-
 /** An array binding at one draw, with the places at which it differs. */
 export interface ArraySighting {
   readonly key: string;
@@ -48,7 +47,7 @@ function causeOf(
   const binding = { ...at.binding, register: at.binding.register + place, count: 1 };
   const piece = { stage: at.stage, shader: at.shaders.b, binding };
   const differences = (): Difference[] => {
-    const path = `${at.stage}.${GROUPS[kind]}.${binding.register}${space ? ` space ${space}` : ''}`;
+    const path = `${at.stage}.${BINDING_GROUPS[kind]}.${binding.register}${space ? ` space ${space}` : ''}`;
     const [a, b] = (['a', 'b'] as const).map((side) => describe(comparison, side, descriptorAt(bound[side], place)));
     const found = comparison.describedDifferences(a, b, path);
     const declared = reflectBinding(at.shaders.b, at.binding)?.name;

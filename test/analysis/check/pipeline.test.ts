@@ -270,6 +270,12 @@ twins('D3D11 targets with different numbers of slices', Program11, 'error target
   p.draw();
 });
 
+twins('D3D11 targets of different sample qualities', Program11, 'error target-mismatch 388 Depth', (p, broken) => {
+  const depth = { Format: 'D32_FLOAT', BindFlags: 'DEPTH_STENCIL', SampleDesc: { Count: 4, Quality: broken ? 0 : 1 } };
+  p.targets([p.texture('Color', { SampleDesc: { Count: 4, Quality: 1 } })], p.texture('Depth', depth));
+  p.draw();
+});
+
 twins('a sample mask of 0', Program12, 'warning draws-nothing 1352', (p, broken) => {
   p.pipeline(undefined, {}, { SampleMask: broken ? 0 : 1 });
   p.draw();

@@ -113,8 +113,8 @@ function setFault(state: DrawState, api: Api): Fault | null {
     if (api === 'd3d11') {
       const [own, other] = [view, first].map(({ resource }) => resource.dimension.toUpperCase());
       if (own !== other) return fault(`is a ${own} texture`, `a ${other} one`);
-      if (view.resource.centeredSamples !== first.resource.centeredSamples)
-        return fault('has one sample pattern', 'another');
+      const [ownQuality, otherQuality] = [view, first].map(({ resource }) => resource.sampleQuality ?? 0);
+      if (ownQuality !== otherQuality) return fault(`has sample quality ${ownQuality}`, `has ${otherQuality}`);
       if (view === depth ? view.sliceCount < first.sliceCount : view.sliceCount !== first.sliceCount)
         return fault(`has ${counted(view.sliceCount, 'slice')}`, `has ${first.sliceCount}`);
     }

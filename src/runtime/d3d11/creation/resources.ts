@@ -142,6 +142,7 @@ function textureOf({ journal }: Host, id: number, dimension: Dimension, desc: Te
     mipLevels,
     samples,
     ...(desc.SampleDesc && hasCenteredSamples(desc.SampleDesc) && { centeredSamples: true }),
+    ...(desc.SampleDesc?.Quality && desc.SampleDesc.Count > 1 ? { sampleQuality: desc.SampleDesc.Quality } : {}),
     initial: initialContents(desc),
     createdAt: journal.eventId,
   };

@@ -9,7 +9,13 @@ import { rasterizerOf, samplePatternText, type ListState, type RootArgument, typ
 /** A bindless array can hold a million. */
 const MAX_LISTED = 64;
 
-const GROUPS = { cbv: 'constantBuffers', srv: 'resources', uav: 'unorderedAccessViews', sampler: 'samplers' } as const;
+/** The field of a described stage that lists each kind of binding. */
+export const BINDING_GROUPS = {
+  cbv: 'constantBuffers',
+  srv: 'resources',
+  uav: 'unorderedAccessViews',
+  sampler: 'samplers',
+} as const;
 
 function bySlot<T>(slots: readonly (T | null | undefined)[], describe: (value: T) => Json): JsonObject {
   const described: Record<number, Json> = {};
@@ -40,7 +46,7 @@ function describeProgram(program: Program, stages: readonly (Stage | null)[] | n
   const stage = stages?.find((each) => each?.shader === program.shader);
   stage?.descriptors.forEach((descriptors, i) => {
     const { kind, register, space, heap } = stage.shader.bindings[i];
-    const group = (groups[GROUPS[kind]] ??= {});
+    const group = (groups[BINDING_GROUPS[kind]] ??= {});
     for (const offset of listedOffsets(descriptors, heap)) {
       const name = heap ? `heap ${offset}` : `${register + offset}${space ? ` space ${space}` : ''}`;
       group[name] = describeDescriptor(descriptorAt(descriptors, offset));
