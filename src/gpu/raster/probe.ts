@@ -68,7 +68,7 @@ function readFragment(
   };
 }
 
-/** Draws one pixel. */
+/** Draws the quad of one pixel, since wave operations see its neighbours. */
 function watch(gpu: Gpu, op: DrawOp, { x, y, layer = 0, sample = 0 }: ProbePoint): Sighting[] {
   const { arena } = gpu.memory;
   const emits = op.state.stages.geometry?.shader.declarations.geometry;
@@ -81,7 +81,7 @@ function watch(gpu: Gpu, op: DrawOp, { x, y, layer = 0, sample = 0 }: ProbePoint
     arena.u32.set([x, y, layer, sample, log], address / 4);
     const prepared = gpu
       .unit(DrawPreparer)
-      .prepare(op, { address, pixel: { left: x, top: y, right: x + 1, bottom: y + 1 } });
+      .prepare(op, { address, pixel: { left: x & ~1, top: y & ~1, right: (x | 1) + 1, bottom: (y | 1) + 1 } });
     gpu.unit(Submitter).submit(prepared, {
       afterChunk(record, { instance, group, launcher }, view) {
         const { u32 } = arena;

@@ -3,6 +3,7 @@ import fc from 'fast-check';
 import { partingOf } from '../../../src/index.js';
 import { clearcut, fuzzOptions, sampleTrace } from '../../support/cli.js';
 import { assemble } from '../../support/dxbc/assemble.js';
+import { fixtureBytes } from '../../support/hlsl.js';
 import { SmallScene } from '../../support/small-scene.js';
 import { opened, particleScene, program, settings, shaded } from './support.js';
 
@@ -110,6 +111,26 @@ test.serial('a load outside its texture has no texel, and a store outside its bu
   const { trace, event } = opened(particleScene({ groups: [3, 1, 1] }));
   t.deepEqual(trace.debug(event, { thread: [4] }).outputs, []);
 });
+
+test.serial(
+  'a wave holds the pixels of the quad that replay shades, and so not those that fail the depth test',
+  (t) => {
+    const scene = new SmallScene();
+    const [target, depth] = [scene.texture('Target'), scene.texture('Depth', 'D24_UNORM_S8_UINT')];
+    scene.clear(target);
+    scene.clearDepth(depth);
+    const firstColumn = () => {
+      scene.context.RSSetViewports({ pViewports: [{ Width: 1, Height: 2, MaxDepth: 0.5 }] });
+      scene.context.Draw({ VertexCount: 3 });
+    };
+    scene.draw(target, { depth, issue: firstColumn });
+    scene.draw(target, { depth, pixelCode: fixtureBytes('analysis/debug/waves.main.ps_6_0') });
+    const { trace, event } = opened(scene);
+    const { bytes } = trace.read('Target');
+    const debugged = [1, 3].map((x) => Math.round(255 * trace.debug(event, { pixel: [x, 0] }).outputs[0].values[0]));
+    t.deepEqual([...debugged, bytes[4], bytes[12]], [2, 4, 2, 4]);
+  },
+);
 
 test.serial('two traces part where the constant that differs is read', (t) => {
   const debugged = (divisor) => {

@@ -75,9 +75,10 @@ const COMPARERS = {
       const { resource, texel } = last.accesses.find(isStore);
       const view = compute.descriptors.flat().find((one) => one?.resource?.id === resource);
       const bits = last.results.flatMap((value) => value.bits);
-      const isWords = view.kind === 'buffer';
-      const region = isWords ? bufferRegion({ resource: view.resource, offset: texel.x, size: 4 * bits.length }) : view;
-      const box = isWords ? region.box : boxAt(texel.x, texel.y, 0, { width: 1, height: 1, layers: 1 });
+      const [isBuffer, isWords] = [view.kind === 'buffer', view.format === 0];
+      const size = isWords ? 4 * bits.length : codecOf(view.format).bytes;
+      const region = isBuffer ? bufferRegion({ resource: view.resource, offset: texel.x, size }) : view;
+      const box = isBuffer ? region.box : boxAt(texel.x, texel.y, 0, { width: 1, height: 1, layers: 1 });
       const { bytes } = replayer.read(timeline.after(event), region, box);
       const stored = isWords
         ? new Uint8Array(Uint32Array.from(bits).buffer)

@@ -192,7 +192,13 @@ class PixelStage {
     if (variant && this.runShader) {
       // A lane that failed an unsure test may have written to UAVs, at addresses that we cannot know.
       if (variant.ordered) this.ledger.note('taint', alive.doubt);
-      const running = probe && !variant.ordered ? this.toOutputSamples(covered, sample) : tested.coverage;
+      const running =
+        probe && !variant.ordered
+          ? v128.or(
+              this.runningInReplay(fragment, order, tested),
+              v128.and(probe.watched, this.toOutputSamples(covered, sample)),
+            )
+          : tested.coverage;
       const mask = fn.let(
         tested.doubt && !variant.ordered ? isSet(v128.or(running, tested.doubt)) : this.lanesOf(running),
       );
@@ -207,6 +213,12 @@ class PixelStage {
     if (!countsEarly) this.count(fragment, alive);
     if (outputs) this.writeColors(fragment, alive, outputs);
     probe?.record(depthOutput(outputs)?.value ?? this.pointAt(quad, center, probe.sample).depth, outputs, alive.doubt);
+  }
+
+  /** A probe shades its own sample whatever the tests say, but the rest of the quad only where plain replay would. */
+  private runningInReplay(fragment: Fragment, order: ReturnType<typeof testOrder>, tested: Survivors): V128 {
+    if (order === testOrder({ ...this.key, probes: false }, this.variant)) return tested.coverage;
+    return this.testDepthStencil({ ...fragment, probe: null }, tested, null, false).coverage;
   }
 
   private count({ inputCoverage }: Fragment, { coverage, doubt }: Survivors): void {
