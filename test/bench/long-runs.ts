@@ -106,7 +106,7 @@ async function peakOfView(scene, frames) {
     await ask('surface', right.source);
     const [x, y] = PIXEL.split(',').map(Number);
     await ask('history', { ...part, layer: 0, x, y, frame: frames - 1, edits: [] });
-    await ask('debug', { event, edits: [], pixel: [x, y], compare: false });
+    await ask('debug', { event, edits: [], stage: 'pixel', at: [x, y], compare: false });
     child.send('peak');
     return (await once(child, 'message'))[0] / 1024;
   } finally {
