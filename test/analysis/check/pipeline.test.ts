@@ -273,6 +273,8 @@ twins('D3D11 targets with different numbers of slices', Program11, 'error target
 twins('D3D11 targets of different sample qualities', Program11, 'error target-mismatch 388 Depth', (p, broken) => {
   const depth = { Format: 'D32_FLOAT', BindFlags: 'DEPTH_STENCIL', SampleDesc: { Count: 4, Quality: broken ? 0 : 1 } };
   p.targets([p.texture('Color', { SampleDesc: { Count: 4, Quality: 1 } })], p.texture('Depth', depth));
+  const pDepthStencilState = p.device.CreateDepthStencilState({ pDepthStencilDesc: { DepthEnable: 0 } });
+  p.context.OMSetDepthStencilState({ pDepthStencilState });
   p.draw();
 });
 
