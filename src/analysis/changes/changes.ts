@@ -1,4 +1,3 @@
-import type { Op } from '../../ops/op.js';
 import { specimenOf } from '../../ops/specimen.js';
 import type { RunComparison } from '../diff/comparison.js';
 import { leftOutBy } from '../diff/left-out.js';
@@ -9,7 +8,7 @@ import { argumentCause, callSighting, eventSighting } from './calls.js';
 import type { Sighting } from './change.js';
 import { siteAt, type Context, type Works } from './context.js';
 import { drawSightings } from './fixed-state.js';
-import { argumentsOf, withArguments, type Work } from '../../ops/work.js';
+import { argumentsOf, withArguments } from '../../ops/work.js';
 import { stageSightings } from './stages.js';
 
 export type AnySighting = Sighting | ArraySighting;
