@@ -54,9 +54,12 @@ async function isCorrect(peer, workload) {
 
 /** `check` is a short run whose pictures or readbacks a peer must get right. */
 export async function fastestPeer(check, secondsOn) {
+  const correct = [];
+  for (const peer of PEERS) if (await isCorrect(peer, check)) correct.push(peer);
+  if (correct.length === 0) throw new Error(`No peer runs ${check.sample} correctly. CLEARCUT_BENCH_PEERS names more.`);
+  if (correct.length === 1) return correct[0];
   const timed = [];
-  for (const peer of PEERS) if (await isCorrect(peer, check)) timed.push({ peer, seconds: await secondsOn(peer) });
-  if (timed.length === 0) throw new Error(`No peer runs ${check.sample} correctly. CLEARCUT_BENCH_PEERS names more.`);
+  for (const peer of correct) timed.push({ peer, seconds: await secondsOn(peer) });
   return timed.toSorted((a, b) => a.seconds - b.seconds)[0].peer;
 }
 

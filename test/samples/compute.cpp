@@ -230,9 +230,7 @@ class Workload {
     parameters[0].Constants = {0, 0, 4};
     parameters[1].DescriptorTable = {2, ranges};
     const D3D12_ROOT_SIGNATURE_DESC desc{2, parameters, 0, nullptr, D3D12_ROOT_SIGNATURE_FLAG_NONE};
-    ComPtr<ID3DBlob> blob;
-    CHECK(D3D12SerializeRootSignature(&desc, D3D_ROOT_SIGNATURE_VERSION_1, &blob, nullptr));
-    CHECK(device_->CreateRootSignature(0, blob->GetBufferPointer(), blob->GetBufferSize(), IID_PPV_ARGS(&root_)));
+    root_ = rootSignatureOf(device_, desc);
   }
 
   void finishList() {

@@ -45,11 +45,7 @@ ComPtr<ID3D12RootSignature> createRootSignature(ID3D12Device* device) {
   sampler.MaxLOD = D3D12_FLOAT32_MAX;
   const D3D12_ROOT_SIGNATURE_DESC desc{std::size(parameters), parameters, 1, &sampler,
                                        D3D12_ROOT_SIGNATURE_FLAG_ALLOW_INPUT_ASSEMBLER_INPUT_LAYOUT};
-  ComPtr<ID3DBlob> blob;
-  CHECK(D3D12SerializeRootSignature(&desc, D3D_ROOT_SIGNATURE_VERSION_1, &blob, nullptr));
-  ComPtr<ID3D12RootSignature> signature;
-  CHECK(device->CreateRootSignature(0, blob->GetBufferPointer(), blob->GetBufferSize(), IID_PPV_ARGS(&signature)));
-  return signature;
+  return rootSignatureOf(device, desc);
 }
 
 ComPtr<ID3D12PipelineState> createPipeline(ID3D12Device* device, ID3D12RootSignature* root, const std::string& vertex,

@@ -6,6 +6,14 @@
 
 inline void setName(ID3D12Object* object, const std::string& name) { CHECK(object->SetName(widen(name).c_str())); }
 
+inline ComPtr<ID3D12RootSignature> rootSignatureOf(ID3D12Device* device, const D3D12_ROOT_SIGNATURE_DESC& desc) {
+  ComPtr<ID3DBlob> blob;
+  CHECK(D3D12SerializeRootSignature(&desc, D3D_ROOT_SIGNATURE_VERSION_1, &blob, nullptr));
+  ComPtr<ID3D12RootSignature> signature;
+  CHECK(device->CreateRootSignature(0, blob->GetBufferPointer(), blob->GetBufferSize(), IID_PPV_ARGS(&signature)));
+  return signature;
+}
+
 class CommandList {
  public:
   CommandList(ID3D12Device* device, const std::string& name,

@@ -111,10 +111,7 @@ class Renderer12 {
         sampler(1, D3D12_FILTER_MIN_MAG_MIP_POINT, D3D12_TEXTURE_ADDRESS_MODE_CLAMP)};
     const D3D12_ROOT_SIGNATURE_DESC desc{std::size(parameters), parameters, std::size(samplers), samplers,
                                          D3D12_ROOT_SIGNATURE_FLAG_ALLOW_INPUT_ASSEMBLER_INPUT_LAYOUT};
-    ComPtr<ID3DBlob> blob;
-    CHECK(D3D12SerializeRootSignature(&desc, D3D_ROOT_SIGNATURE_VERSION_1, &blob, nullptr));
-    CHECK(gpu_.device->CreateRootSignature(0, blob->GetBufferPointer(), blob->GetBufferSize(),
-                                           IID_PPV_ARGS(&rootSignature_)));
+    rootSignature_ = rootSignatureOf(gpu_.device.Get(), desc);
   }
 
   Gpu12& gpu_;

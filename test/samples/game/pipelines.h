@@ -102,11 +102,6 @@ class Pipelines {
         sampler(1, D3D12_FILTER_COMPARISON_MIN_MAG_LINEAR_MIP_POINT, D3D12_TEXTURE_ADDRESS_MODE_CLAMP)};
     const D3D12_ROOT_SIGNATURE_DESC desc{std::size(parameters), parameters, std::size(samplers), samplers,
                                          D3D12_ROOT_SIGNATURE_FLAG_ALLOW_INPUT_ASSEMBLER_INPUT_LAYOUT};
-    ComPtr<ID3DBlob> blob;
-    CHECK(D3D12SerializeRootSignature(&desc, D3D_ROOT_SIGNATURE_VERSION_1, &blob, nullptr));
-    ComPtr<ID3D12RootSignature> signature;
-    CHECK(
-        gpu_.device->CreateRootSignature(0, blob->GetBufferPointer(), blob->GetBufferSize(), IID_PPV_ARGS(&signature)));
-    return signature;
+    return rootSignatureOf(gpu_.device.Get(), desc);
   }
 };
