@@ -22,11 +22,6 @@ export class Catalog {
   /** The live D3D12 descriptor heaps. */
   readonly descriptorHeaps = new Map<number, { at(slot: number): { readonly call: number } | undefined }>();
 
-  /** The call that created the view or sampler which a slot holds now, wherever it was copied from. */
-  descriptorCall(heap: number, slot: number): number | undefined {
-    return this.descriptorHeaps.get(heap)?.at(slot)?.call;
-  }
-
   /** How to speak of an object in a sentence. */
   label(id: number): string {
     const index = this.resources.get(id)?.bufferIndex;

@@ -69,6 +69,8 @@ export class Memory {
   readonly arena = new Arena();
   /** Called before the host touches what is mapped. It must finish all work that was put off, and `unmapAll`. */
   onConflict: () => void = () => this.unmapAll();
+  /** Rises whenever any contents may have changed, other than through a mapping that is still in use. */
+  changes = 0;
   private readonly planes = new Map<Resource, Plane[]>();
   private readonly resident = new Set<Plane>();
   private readonly mapped = new Set<Plane>();
@@ -108,6 +110,7 @@ export class Memory {
     plane.mapped.add(start, end);
     if (access === 'read') plane.mappedForReading.add(start, end);
     if (write) {
+      this.changes++;
       plane.mappedForWriting.add(start, end);
       outdateTwins(plane);
     }
@@ -211,6 +214,7 @@ export class Memory {
 
   /** Frees a resource, which then holds what it did when new. A placed buffer's bytes stay with its heap. */
   release(resource: Resource): void {
+    this.changes++;
     for (const plane of this.planes.get(resource)?.filter(Boolean) ?? []) {
       if (this.mapped.has(plane)) this.onConflict();
       plane.store.free();
@@ -234,6 +238,7 @@ export class Memory {
     const plane = this.planeOf(region);
     if ((write ? plane.mapped : plane.mappedForWriting).overlaps(...plane.bounds(region))) this.onConflict();
     if (write) {
+      this.changes++;
       outdateTwins(plane);
       // Making room for its marks must not evict the plane itself.
       plane.lastOp = this.op;

@@ -60,10 +60,18 @@ function isAlike({ state: a, indexed }: DrawOp, { state: b, indexed: otherIndexe
 }
 
 /** A stage carries marks if the one before it does. */
-function bindStages(gpu: Gpu, plan: Plan, { stages }: DrawState, inputMarks: boolean): BoundStage[] {
+function bindStages(
+  gpu: Gpu,
+  plan: Plan,
+  { stages }: DrawState,
+  inputMarks: boolean,
+  before?: PreparedDraw,
+): BoundStage[] {
   const bound = new Array<BoundStage>(plan.stages.length);
-  for (let i = 0; i < bound.length; i++)
-    bound[i] = bindStage(gpu, stages[plan.stages[i].name]!, i > 0 ? bound[i - 1].variant : { tracking: inputMarks });
+  for (let i = 0; i < bound.length; i++) {
+    const inputs = i > 0 ? bound[i - 1].variant : { tracking: inputMarks };
+    bound[i] = bindStage(gpu, stages[plan.stages[i].name]!, inputs, before?.stages[i]);
+  }
   return bound;
 }
 
@@ -90,12 +98,12 @@ export class DrawPreparer implements Unit {
     const { gpu, last } = this;
     if (!last || !isAlike(op, last.draw.op)) return null;
     const { plan, pipeline, fetches, attachments, framebuffer } = last.draw;
-    const stages = bindStages(gpu, plan, op.state, false);
+    const stages = bindStages(gpu, plan, op.state, false, last.draw);
     // Binding may have flushed.
     if (this.last !== last) return null;
     for (let i = 0; i < stages.length; i++) if (stages[i].variant !== last.draw.stages[i].variant) return null;
     const indices = indicesOf(gpu.memory, op, last.indexBuffer);
-    return {
+    last.draw = {
       op,
       plan,
       pipeline,
@@ -108,6 +116,7 @@ export class DrawPreparer implements Unit {
       keepsApart: false,
       feedsBack: false,
     };
+    return last.draw;
   }
 
   private prepareAfresh(op: DrawOp, probe: Probe | null): PreparedDraw {

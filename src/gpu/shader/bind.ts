@@ -42,6 +42,8 @@ export class BoundStage {
   /** The words of the block before its records. */
   private readonly fixed: number[];
   private readonly slots: readonly Described[];
+  /** `Memory.changes`, when it was bound. */
+  private readonly changes: number;
   private evaluate?: (value: Value) => number | null;
   private directory: Directory | null = null;
   private address = 0;
@@ -51,8 +53,18 @@ export class BoundStage {
     private readonly gpu: Gpu,
     private readonly stage: Stage,
     tracking: boolean,
+    before?: BoundStage,
   ) {
     const watches = gpu.unit(Watcher).stages;
+    this.changes = gpu.memory.changes;
+    if (before && !tracking && watches.size === 0 && before.standsFor(stage)) {
+      this.plan = before.plan;
+      this.descriptors = before.descriptors;
+      this.slots = before.slots;
+      this.variant = before.variant;
+      this.fixed = before.fixedFor(stage);
+      return;
+    }
     const watch = watches.size > 0 ? watches.get(stage) : undefined;
     const plan = (this.plan = planOf(watch?.shader ?? stage.shader));
     if (plan.watching?.marks || plan.strandsHelpers) tracking = true;
@@ -125,6 +137,33 @@ export class BoundStage {
     for (const { region, mode } of stageAccesses(this.stage)) if (mode !== 'read') memory.mark(region, mark, true);
   }
 
+  /** Whether another stage differs at most in root constants, as from draw to draw it often does. */
+  private standsFor({ shader, descriptors }: Stage): boolean {
+    if (shader !== this.stage.shader || this.changes !== this.gpu.memory.changes) return false;
+    if (this.variant.tracking || this.evaluate || this.plan.watching || shader.declarations.waves) return false;
+    const { slots } = this.plan;
+    for (let i = 0; i < descriptors.length; i++) {
+      // Root constants may be what picks a descriptor from an array.
+      if (shader.bindings[i].count !== 1) return false;
+      if (descriptors[i] !== this.stage.descriptors[i] && descriptorAt(descriptors[i], 0)?.kind !== 'constants')
+        return false;
+    }
+    for (let i = 0; i < slots.length; i++)
+      if (descriptorAt(descriptors[slots[i].binding], 0) !== this.descriptors[i]) return false;
+    return true;
+  }
+
+  private fixedFor({ descriptors }: Stage): number[] {
+    let { fixed } = this;
+    for (const uniforms of this.plan.uniforms) {
+      const { binding } = uniforms;
+      if (descriptors[binding] === this.stage.descriptors[binding]) continue;
+      if (fixed === this.fixed) fixed = fixed.slice();
+      copyUniforms(this.gpu.memory, uniforms, descriptorAt(descriptors[binding], 0), fixed);
+    }
+    return fixed;
+  }
+
   private descriptorOf(known: DescriptorSlot | Uniforms): Descriptor {
     const { gpu, stage } = this;
     const { binding, handle, isCertain } = known;
@@ -149,9 +188,9 @@ export class BoundStage {
   }
 }
 
-/** Throws UnsupportedError. */
-export function bindStage(gpu: Gpu, stage: Stage, options?: BindOptions): BoundStage {
-  return new BoundStage(gpu, stage, options?.tracking ?? false);
+/** `before` is the same stage of the last draw, if nothing has been flushed since. Throws UnsupportedError. */
+export function bindStage(gpu: Gpu, stage: Stage, options?: BindOptions, before?: BoundStage): BoundStage {
+  return new BoundStage(gpu, stage, options?.tracking ?? false, before);
 }
 
 /** Whether a stage that has been bound picks descriptors by values that only its invocations know. */

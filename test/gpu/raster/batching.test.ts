@@ -89,6 +89,24 @@ test('an upload between draws reaches only the later one', (t) => {
   t.deepEqual(scene.run(op).picture(), ['11']);
 });
 
+test('draws that differ only in root constants each get their own, and see a buffer change between them', (t) => {
+  const scene = new Scene({ width: 2, height: 1 });
+  const scale = scene.buffer(Float32Array.of(1, 0, 0, 0));
+  const code = `dcl_constantbuffer cb0[1], immediateIndexed; dcl_constantbuffer cb1[1], immediateIndexed
+    mul o0.xyzw, cb0[0].xxxx, cb1[0].xxxx`;
+  const [{ shader }, scales] = [pixelShader(code), [bufferView(scale)]];
+  const op = scene.op(rectangle(0, 0, 2, 1), { pixel: { shader, descriptors: [] }, blend: ADDITIVE });
+  const add = (value) => {
+    const words = [...new Uint32Array(Float32Array.of(value, 0, 0, 0).buffer)];
+    const pixel = { shader, descriptors: [[{ kind: 'constants', words }], scales] };
+    scene.run({ ...op, state: { ...op.state, stages: { ...op.state.stages, pixel } } });
+  };
+  [1, 2, 4, 8].forEach(add);
+  scene.memory.fill(bufferRegion(scale), new Uint8Array(Float32Array.of(100).buffer));
+  [1, 2].forEach(add);
+  t.deepEqual(scene.reds(), [315, 315]);
+});
+
 test('a clear that is left to the strips reaches every sample, even if its draw touches nothing or fails', (t) => {
   for (const options of [{}, { call: { count: 2 } }, { blend: blendState({ logicOp: 99 }) }]) {
     const scene = new Scene({ width: 382, height: 201, format: 'R8G8B8A8_UINT', depth: 'D32_FLOAT', samples: 2 });
