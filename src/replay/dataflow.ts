@@ -75,6 +75,8 @@ export const BEFORE_ALL = -1;
 
 /** Gives a new buffer, which is in no trace, the contents that some ops write. Every dataflow starts from those. */
 export function preset(resource: Resource, ops: readonly Op[]): void {
+  // A step with no ops would pass for one that has been settled.
+  if (ops.length === 0) return;
   const subresource = subresourceAt(resource, 0);
   const step = {
     event: BEFORE_ALL,

@@ -59,7 +59,7 @@ export const TARGET_MISMATCH: Rule = {
   name: 'target-mismatch',
   severity: 'error',
   summary:
-    'The render targets and the depth buffer of a draw differ in size, dimension, slices or samples, or two of them are one subresource.',
+    'The render targets and the depth buffer of a draw differ in size, dimension, slices, samples or sample quality, or two of them are one subresource.',
   fix: 'Create all of them with one size and sample count, and again after a resize.',
 };
 
