@@ -30,7 +30,8 @@ export interface Specialization {
   /** A bit for each attachment that has marks. */
   readonly attachmentMarks: number;
   readonly probes: boolean;
-  readonly feedsBack: boolean;
+  /** False keeps even an opaque draw out of the backlog. */
+  readonly mayWait: boolean;
 }
 
 export interface Pipeline {
@@ -38,6 +39,7 @@ export interface Pipeline {
   readonly kernels: readonly number[];
   /** Its quads join the backlog. */
   readonly opaque: boolean;
+  verticesDrawn: number;
   readonly front: FrontCode;
   readonly form: ChunkForm;
   /** The most that a stage needs for each thread. */
@@ -140,7 +142,7 @@ function compile(gpu: Gpu, plan: Plan, { state, indexed }: DrawOp, specializatio
     );
   const raster = { ...plan.raster, layout: rasterLayout(layout) };
   const pixels = pixelKey(plan, state, pixel, layout, specialization, gpu.unit(Stamps).enabled);
-  const opaque = !specialization.feedsBack && isOpaque(pixels, pixel);
+  const opaque = specialization.mayWait && isOpaque(pixels, pixel);
   const rasterizer =
     plan.stream === null
       ? []
@@ -157,6 +159,7 @@ function compile(gpu: Gpu, plan: Plan, { state, indexed }: DrawOp, specializatio
   return {
     kernels: [...indices(transforms, TRANSFORMS), ...indices(rasterizer, 5)],
     opaque,
+    verticesDrawn: 0,
     front,
     form,
     scratchBytes,
@@ -204,9 +207,9 @@ export class PipelineCache {
   }
 
   pipelineOf({ plan, pipelines }: PlanEntry, op: DrawOp, specialization: Specialization): Pipeline {
-    const { variants, inputMarks, attachmentMarks, probes, feedsBack } = specialization;
+    const { variants, inputMarks, attachmentMarks, probes, mayWait } = specialization;
     const indexBytes = op.indexed && op.state.indexBuffer?.indexBytes;
-    const parts: Part[] = [indexBytes, inputMarks, attachmentMarks, probes, feedsBack];
+    const parts: Part[] = [indexBytes, inputMarks, attachmentMarks, probes, mayWait];
     for (const { key } of variants) parts.push(key);
     return pipelines.get(parts, () => compile(this.gpu, plan, op, specialization));
   }

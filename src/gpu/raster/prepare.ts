@@ -7,6 +7,7 @@ import type { ArenaMapping } from '../memory/mapping.js';
 import { bindStage, type BoundStage } from '../shader/bind.js';
 import { framebufferOf, mapAttachments, readsOwnAttachment, type Attachment, type Framebuffer } from './attachments.js';
 import type { Feed } from './front/front-end.js';
+import { Hiding } from './hiding.js';
 import { indicesOf, mapIndexBuffer, mapVertexInput, type Fetch } from './input-buffers.js';
 import { PipelineCache, type Pipeline } from './pipeline.js';
 import type { Plan } from './plan.js';
@@ -139,7 +140,7 @@ export class DrawPreparer implements Unit {
     // Mapping for writing what is mapped for reading always flushes.
     const feedsBack = flushes !== this.flushes && readsOwnAttachment(state, attachments);
 
-    const pipeline = cache.pipelineOf(entry, op, {
+    const specialization = {
       variants: stages.map(({ variant }) => variant),
       inputMarks,
       attachmentMarks: attachments.reduce(
@@ -147,8 +148,11 @@ export class DrawPreparer implements Unit {
         0,
       ),
       probes: probe !== null,
-      feedsBack,
-    });
+      mayWait: !feedsBack,
+    };
+    let pipeline = cache.pipelineOf(entry, op, specialization);
+    if (pipeline.opaque && !pixel!.variant.needsFinish && gpu.unit(Hiding).isFutile(pipeline, attachments))
+      pipeline = cache.pipelineOf(entry, op, { ...specialization, mayWait: false });
     const draw = {
       op,
       plan,

@@ -123,6 +123,7 @@ export class Submitter implements ChunkQueue {
   open(size: ChunkSize): number {
     const { scheduler, draw } = this;
     checkVertexCount((this.vertices += size.vertices));
+    draw.pipeline.verticesDrawn += size.vertices;
     const memory = chunkMemory(draw.pipeline.form, size);
     const bytes = this.recordBytes + memory.bytes;
     if (this.waits && !scheduler.batch.hasRoom(bytes)) this.finishBatch(false);
