@@ -4,6 +4,7 @@
 #include <winternl.h>
 
 #include <algorithm>
+#include <atomic>
 #include <set>
 
 #include "thread.h"
@@ -20,6 +21,9 @@ constexpr const wchar_t* kRuntimes[] = {L"d3d12core.dll", L"d3d12sdklayers.dll",
 constexpr const wchar_t* kOverlays[] = {
     L"GameOverlayRenderer64.dll", L"DiscordHook64.dll", L"RTSSHooks64.dll", L"graphics-hook64.dll",
     L"EOSOVH-Win64-Shipping.dll", L"overlay64.dll",     L"igo64.dll"};
+
+// Those before the layer count as one.
+std::atomic<uint32_t> moduleLoads{1};
 
 SRWLOCK guestsLock = SRWLOCK_INIT;
 // Modules that the runtime or another process loaded.
@@ -79,7 +83,19 @@ bool isProgramModule(HMODULE module) {
          std::ranges::none_of(kOverlays, isNamed);
 }
 
+bool hasLoadedD3D11On12() {
+  // On Wine, asking for a module that is not loaded searches the disk, so it is asked only after some module has
+  // loaded.
+  static std::atomic<uint32_t> loadsWhenAbsent{0};
+  const uint32_t loads = moduleLoads;
+  if (loads == loadsWhenAbsent) return false;
+  if (GetModuleHandleW(L"d3d11on12.dll")) return true;
+  loadsWhenAbsent = loads;
+  return false;
+}
+
 void moduleLoaded(HMODULE module) {
+  moduleLoads++;
   if (!Thread::current().depth && !isInjectingThread()) return;
   Lock lock(guestsLock);
   guests.insert(module);

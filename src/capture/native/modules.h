@@ -70,3 +70,5 @@ bool isProgramModule(HMODULE module);
 // For the loader's notifications.
 void moduleLoaded(HMODULE module);
 void moduleUnloaded(HMODULE module);
+
+bool hasLoadedD3D11On12();

@@ -5,6 +5,7 @@
 #include <map>
 #include <utility>
 
+#include "../modules.h"
 #include "../d3d12/mappings.h"
 #include "../trace/record.h"
 
@@ -95,7 +96,7 @@ void expectEvent(Facet* fence, uint64_t value, HANDLE event) {
   if (!event) return;
   FenceState& state = stateOfFence(fence);
   // It makes its D3D12 calls through our wrappers, and waits as a part of Windows.
-  if (GetModuleHandleW(L"d3d11on12.dll")) admitUnseenWaits();
+  if (hasLoadedD3D11On12()) admitUnseenWaits();
   Lock lock(fencesLock);
   if (std::ranges::count(pooledHandles, event)) admitUnseenWaits();
   // The event has a new meaning, and the waits that it ended before say nothing about later ones.
