@@ -4,7 +4,7 @@ import { BATCH, CHUNK, MAX_BATCH_CHUNKS, alignUp } from './records.js';
 /** The more of a pass that a batch holds, the more of what is hidden goes unshaded. */
 const DATA_BYTES = 64 * 2 ** 20;
 /** Draws of a few vertices keep the main thread busy, so the workers are given theirs sooner. */
-const [EARLY_CHUNKS, FEW_VERTICES] = [1024, 32];
+const [EARLY_CHUNKS, FEW_VERTICES] = [256, 32];
 /** Chunks are grouped until they have this many vertices, so that an item of work is worth claiming. */
 const GROUP_VERTICES = 512;
 
